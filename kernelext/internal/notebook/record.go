@@ -49,13 +49,13 @@ func encodable(value any) bool {
 }
 
 // Recorder stores outputs in cells as a Jupyter front end would: adjacent writes to one stream
-// become one output, and a display replaces the earlier ones of its ID, in whichever cell they are.
+// become one output, and a display replaces the earlier one of its ID, in whichever cell that is.
 // The zero value is ready for [Recorder.Begin]. It is safe for concurrent use.
 type Recorder struct {
 	mu    sync.Mutex
 	cell  *Cell
 	text  strings.Builder // of the last output, if that is a stream
-	shown map[string][]place
+	shown map[string]place
 }
 
 type place struct {
@@ -86,24 +86,20 @@ func (r *Recorder) Stream(name, text string) {
 	c.Outputs[len(c.Outputs)-1].Text = r.text.String()
 }
 
-// Display records a display. The first one of an ID in each cell is added to that cell.
+// Display records a display.
 func (r *Recorder) Display(d wire.Display) {
 	out := NewDisplay(d)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	here := false
-	for _, p := range r.shown[d.DisplayID] {
+	if p, ok := r.shown[d.DisplayID]; ok {
 		p.cell.Outputs[p.index] = out
-		here = p.cell == r.cell
-	}
-	if here {
 		return
 	}
 	if d.DisplayID != "" {
 		if r.shown == nil {
-			r.shown = map[string][]place{}
+			r.shown = map[string]place{}
 		}
-		r.shown[d.DisplayID] = append(r.shown[d.DisplayID], place{r.cell, len(r.cell.Outputs)})
+		r.shown[d.DisplayID] = place{r.cell, len(r.cell.Outputs)}
 	}
 	r.cell.Outputs = append(r.cell.Outputs, out)
 }
