@@ -1,0 +1,32 @@
+package model
+
+import (
+	"fmt"
+	"math"
+)
+
+// validate asks a part of a model whether its parameters make sense, if it can tell.
+func validate(part any) error {
+	if part == nil {
+		return fmt.Errorf("model: the model is nil: give one such as model.RandomLogistic{...}")
+	}
+	if v, ok := part.(interface{ Validate() error }); ok {
+		return v.Validate()
+	}
+	return nil
+}
+
+func finite(name string, x float64) error { return require(name, x, true, "a finite number") }
+
+func positive(name string, x float64) error { return require(name, x, x > 0, "a positive number") }
+
+func nonNegative(name string, x float64) error {
+	return require(name, x, x >= 0, "zero or a positive number")
+}
+
+func require(name string, x float64, ok bool, want string) error {
+	if ok && !math.IsNaN(x) && !math.IsInf(x, 0) {
+		return nil
+	}
+	return fmt.Errorf("model: %s is %g: give %s", name, x, want)
+}

@@ -1,0 +1,14 @@
+// Package model describes how a population grows, with and without chance.
+//
+// A [Growth] law is a function from one size to the next. [Orbit] applies it again and again:
+//
+//	sizes := model.Orbit(model.Logistic{R: 0.5, K: 1200}, 1, 25)
+//
+// A [Process] is a law with randomness in it. [Path] draws one of its histories, and [Ensemble] many:
+//
+//	runs, err := model.Ensemble(model.RandomExponential{R: 0.2, SDR: 0.1}, 1, 25, 5000, seed)
+//
+// Any function of your own serves as either, through [GrowthFunc] and [ProcessFunc].
+//
+// A size of zero is extinction, and it lasts: a step that would end below zero ends at zero.
+package model

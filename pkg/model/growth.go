@@ -1,0 +1,41 @@
+package model
+
+import "fmt"
+
+// Growth is a law that gives a population's size one step later, without chance.
+type Growth interface {
+	Next(x float64) float64
+}
+
+// GrowthFunc makes a [Growth] of a plain function.
+type GrowthFunc func(x float64) float64
+
+// Next returns f(x).
+func (f GrowthFunc) Next(x float64) float64 { return f(x) }
+
+// Exponential growth adds the same fraction R at every step. R must exceed -1.
+type Exponential struct{ R float64 }
+
+// Next returns x (1 + R).
+func (g Exponential) Next(x float64) float64 { return x * (1 + g.R) }
+
+// Logistic growth adds the fraction R to a small population, and nothing to one at its carrying
+// capacity K, which must be positive. The size settles at K when R lies between 0 and 2.
+type Logistic struct{ R, K float64 }
+
+// Next returns x (1 + R (1 - x/K)).
+func (g Logistic) Next(x float64) float64 { return x * (1 + g.R*(1-x/g.K)) }
+
+// Orbit returns n successive sizes under g. The first is x0, so it takes n-1 steps.
+// It panics if n is negative.
+func Orbit(g Growth, x0 float64, n int) []float64 {
+	if n < 0 {
+		panic(fmt.Sprintf("model: an orbit cannot have %d values: ask for 0 or more", n))
+	}
+	sizes := make([]float64, n)
+	for i, x := 0, x0; i < n && !(x <= 0); i++ {
+		sizes[i] = x
+		x = g.Next(x)
+	}
+	return sizes
+}
