@@ -1,0 +1,116 @@
+// Package figure draws interactive figures below a notebook's cell, with Apache ECharts.
+//
+// A figure is a title, two axes and any number of layers:
+//
+//	figure.New("Yeast in a flask").Axes("hour", "amount").
+//		Points("counted", hours, amounts).
+//		Line("logistic model", hours, fitted, figure.Dashed).
+//		Show()
+//
+// [Panels] sets figures side by side, [Slider] turns a family of them into an animation, and [Chart]
+// shows a chart that you built with go-echarts yourself. All four give a [Figure].
+//
+// Each layer's name goes in the legend, and layers of one name share a colour. NaN and infinite values
+// leave gaps. Names and titles are plain text, never markup. Layers copy their data. A mistake in
+// a call, such as slices of unequal length, panics with a message that names it.
+package figure
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A Figure is one picture under one title. Its methods change it and return it, so that calls chain.
+// On panels and sliders, the methods that set axes or add layers apply to every plot inside.
+type Figure struct {
+	title   string
+	frames  []frame // one, unless it is a slider
+	slider  *slider
+	columns int // panels in a row; 0 chooses
+	height  int // of each panel, in pixels; 0 chooses
+}
+
+// A frame is what is seen at one position of the slider.
+type frame struct {
+	title string
+	plots []*plot
+}
+
+// A plot is one pair of axes with its layers, or else a user's own chart.
+type plot struct {
+	title  string
+	x, y   axis
+	layers []layer
+	chart  *userChart
+}
+
+// New starts an empty figure.
+func New(title string) *Figure {
+	return &Figure{title: title, frames: []frame{{plots: []*plot{{}}}}}
+}
+
+// Axes labels the horizontal and the vertical axis.
+func (f *Figure) Axes(x, y string) *Figure {
+	return f.each(func(p *plot) { p.x.label, p.y.label = x, y })
+}
+
+// XRange fixes the ends of the horizontal axis, which otherwise fits the data.
+func (f *Figure) XRange(from, to float64) *Figure {
+	s := f.checkRange(from, to)
+	return f.each(func(p *plot) { p.x.fixed = &s })
+}
+
+// YRange fixes the ends of the vertical axis, which otherwise fits the data.
+func (f *Figure) YRange(from, to float64) *Figure {
+	s := f.checkRange(from, to)
+	return f.each(func(p *plot) { p.y.fixed = &s })
+}
+
+// LogX makes the horizontal axis logarithmic. Values that are not positive leave gaps.
+func (f *Figure) LogX() *Figure { return f.each(func(p *plot) { p.x.log = true }) }
+
+// LogY makes the vertical axis logarithmic. Values that are not positive leave gaps.
+func (f *Figure) LogY() *Figure { return f.each(func(p *plot) { p.y.log = true }) }
+
+// Height sets the height of each panel, in pixels.
+func (f *Figure) Height(pixels int) *Figure {
+	f.require(pixels >= 100, "a height of %d pixels is too small to draw in: give 100 or more", pixels)
+	f.height = pixels
+	return f
+}
+
+func (f *Figure) each(change func(*plot)) *Figure {
+	for _, frame := range f.frames {
+		for _, p := range frame.plots {
+			f.require(p.chart == nil, "a go-echarts chart takes its axes and layers from its own options: set them there")
+			change(p)
+		}
+	}
+	return f
+}
+
+func (f *Figure) checkRange(from, to float64) span {
+	f.require(from < to && finite(to-from), "the range %g to %g is empty or not finite: give two numbers, the lower first", from, to)
+	return span{from, to}
+}
+
+func (f *Figure) require(ok bool, format string, args ...any) {
+	if !ok {
+		panic(fmt.Sprintf("figure %q: ", f.title) + fmt.Sprintf(format, args...))
+	}
+}
+
+// copyPlots returns the plots of a figure that is not a slider, for use inside another.
+func (f *Figure) copyPlots() []*plot {
+	f.require(f.slider == nil, "a slider cannot go inside another figure: put the panels inside the slider")
+	var plots []*plot
+	for _, p := range f.frames[0].plots {
+		q := *p
+		q.layers = slices.Clone(p.layers)
+		plots = append(plots, &q)
+	}
+	return plots
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -1,0 +1,66 @@
+package figure
+
+import (
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"html"
+	"strings"
+	"sync"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/screen"
+	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
+)
+
+// Show puts the figure below the cell. Outside a notebook it writes a web page into the current
+// folder, named after the title and replacing no file, and prints the name.
+func (f *Figure) Show() {
+	fragment := f.HTML()
+	if screen.Send(wire.Display{Data: map[string]any{"text/html": fragment, "text/plain": "Figure: " + f.title}}) {
+		return
+	}
+	name, err := writePage(f.title, fragment)
+	f.require(err == nil, "its page cannot be written: %v; run the program in a folder that you can write to", err)
+	fmt.Printf("Figure %q is in %s\n", f.title, name)
+}
+
+// HTML returns the figure as a fragment for a web page. It draws with the page's ECharts if that is
+// the right version, else with the copy that Jupyter serves for the kernel, else with one from the web.
+func (f *Figure) HTML() string {
+	data := marshal(f.spec())
+	id := fmt.Sprintf("%.8x", sha256.Sum256(data))
+	// The two ignore classes keep MathJax from reading dollar signs as maths. The note is all that
+	// shows where scripts do not run: on GitHub, and in a notebook that Jupyter does not trust.
+	return `<figure class="verhulst-figure tex2jax_ignore mathjax_ignore" data-figure="` + id + `" data-state="waiting">` +
+		`<figcaption><strong>` + html.EscapeString(f.title) + `</strong></figcaption>` +
+		`<p class="verhulst-note">This figure is drawn by a script, which has not run here. ` +
+		`Open the notebook with <code>verhulst lab</code> and run the cell again, or allow this page to run scripts.</p>` +
+		`<script type="application/json">` + string(data) + `</script></figure>` +
+		`<script>(() => {"use strict";` + runtime() + `start("` + id + `");})();</script>`
+}
+
+//go:embed web
+var web embed.FS
+
+// runtime is the script that draws a figure. Each output carries it, since a notebook's outputs are
+// cleared, moved and rendered in any order. Indentation and lines of comment are left out.
+var runtime = sync.OnceValue(func() string {
+	read := func(name string) string {
+		text, err := web.ReadFile("web/" + name)
+		if err != nil {
+			panic(err)
+		}
+		var b strings.Builder
+		for line := range strings.Lines(string(text)) {
+			if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {
+				b.WriteString(line + "\n")
+			}
+		}
+		return b.String()
+	}
+	script := "const css = " + string(marshal(strings.ReplaceAll(read("figure.css"), "\n", ""))) + ";\n"
+	for _, name := range []string{"load.js", "theme.js", "layers.js", "heat.js", "plot.js", "controls.js", "figure.js"} {
+		script += read(name)
+	}
+	return script
+})

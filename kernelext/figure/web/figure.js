@@ -1,0 +1,106 @@
+// A whole figure. Its data-state goes from "waiting" to "drawn" or "failed".
+
+// start takes up each copy of the figure that no script has taken yet.
+function start(id) {
+  const scope = document.currentScript?.getRootNode() ?? document;
+  for (const root of scope.querySelectorAll(`figure[data-figure="${id}"]`)) {
+    if (root.verhulst) continue;
+    root.verhulst = true;
+    const note = root.querySelector(".verhulst-note");
+    const fail = error => {
+      root.dataset.state = "failed";
+      note.textContent = "This figure cannot be drawn. " + error.message;
+      root.querySelector("figcaption").after(note);
+    };
+    note.textContent = "Drawing…";
+    root.append(element("style", {}, css));
+    const spec = JSON.parse(root.querySelector("script").textContent);
+    Promise.all([loadECharts(spec.library), Promise.all(spec.data.map(unpack))])
+      .then(([echarts, data]) => {
+        build(root, spec, echarts, data, fail);
+        note.remove();
+      })
+      .catch(fail);
+  }
+}
+
+function build(root, spec, echarts, data, fail) {
+  const hidden = new Set();
+  let frame = spec.start, theme = null, width = 0, plots = [], zooming = matchMedia("(hover: hover), (pointer: none)").matches;
+
+  const panels = spec.frames[0].plots.map(() => ({title: element("span"), node: element("div", {className: "verhulst-chart"})}));
+  const grid = element("div", {className: "verhulst-panels"}, ...panels.map(p => element("div", {className: "verhulst-panel"}, p.title, p.node)));
+  const legend = element("div", {className: "verhulst-legend"});
+  const layersOf = plot => (plot.layers ?? []).map(([s, x, y, z]) => {
+    const series = themed(spec.series[s], theme);
+    return {series, kind: series.renderItem ?? series.type, x: data[x], y: data[y], z: data[z], heat: plot.heat ?? [0, 0]};
+  });
+
+  const draw = () => {
+    spec.frames[frame].plots.forEach((plot, i) => {
+      panels[i].title.textContent = plot.title ?? "";
+      const option = spec.options[plot.option];
+      if (plot.chart) plots[i]?.showChart(option, plot.chart.functions);
+      else plots[i]?.show(option, layersOf(plot).filter(l => !hidden.has(l.series.name)));
+    });
+    root.dataset.frame = frame;
+  };
+
+  // The legend names the layers of all frames, so that it holds still.
+  const drawLegend = () => {
+    const named = new Map();
+    for (const l of spec.frames.flatMap(f => f.plots.flatMap(layersOf))) {
+      const key = l.series.name + (l.kind === "heat" ? l.heat : "");
+      if (l.series.name && !named.has(key)) named.set(key, l);
+    }
+    legend.replaceChildren(...Array.from(named.values(), l => legendEntry(l, !hidden.has(l.series.name), shown => {
+      hidden[shown ? "delete" : "add"](l.series.name);
+      draw();
+    })));
+  };
+
+  // JupyterLab renders cells that are off the screen at no width, so drawing waits for one.
+  const layOut = () => {
+    if (!root.clientWidth || root.clientWidth === width && themeOf(root) === theme) return;
+    try {
+      width = root.clientWidth;
+      const fit = Math.max(1, Math.floor(width / (spec.columns > 3 ? 130 : 230)));
+      grid.style.gridTemplateColumns = `repeat(${Math.min(spec.columns, fit)}, 1fr)`;
+      if (themeOf(root) === theme) {
+        for (const plot of plots) plot.chart.resize();
+      } else {
+        theme = themeOf(root);
+        for (const plot of plots) plot.chart.dispose();
+        plots = panels.map(({node}) => Object.assign(new Plot(echarts, node, theme), {zooming}));
+        drawLegend();
+        draw();
+      }
+      root.dataset.state = "drawn";
+    } catch (error) {
+      fail(error);
+    }
+  };
+
+  const reset = () => plots.forEach(plot => plot.reset());
+  root.querySelector("figcaption").append(element("span", {className: "verhulst-tools"},
+    toggle(zooming, on => plots.forEach(plot => plot.setZooming(zooming = on)), "Drag a box, pinch, or hold Ctrl and scroll to zoom in", "Zoom"),
+    element("button", {type: "button", title: "Zoom out (or double-click the plot)", onclick: reset}, "Reset"),
+    element("button", {type: "button", title: "Save as a PNG picture", onclick: () => savePicture(root, theme)}, "Save")));
+  grid.ondblclick = reset;
+  for (const {node} of panels) {
+    node.style.height = spec.height + "px";
+    node.setAttribute("role", "img");
+    node.setAttribute("aria-label", root.querySelector("strong").textContent);
+  }
+  root.append(legend, grid);
+  if (spec.frames[0].label) {
+    root.append(slider(spec.frames, frame, to => {
+      frame = to;
+      draw();
+    }));
+  }
+  // A change of theme changes the colour of text, which the style sheet turns into an event.
+  root.addEventListener("transitionend", layOut);
+  new ResizeObserver(() => requestAnimationFrame(layOut)).observe(root);
+  layOut();
+}

@@ -1,0 +1,39 @@
+// Getting ECharts and the figure's numbers ready.
+
+// loadECharts resolves to the library. All figures on a page share one download. It is fetched and run
+// as a CommonJS module, because the RequireJS of classic Notebook and VS Code swallows a script tag.
+function loadECharts({version, file, url, integrity}) {
+  if (window.echarts?.version === version) return Promise.resolve(window.echarts);
+  const key = "verhulst-echarts-" + version;
+  return window[key] ??= (async () => {
+    const config = document.getElementById("jupyter-config-data");
+    const base = config ? JSON.parse(config.textContent).baseUrl : document.body.dataset.baseUrl;
+    const local = base ? ["gonb", "verhulst"].map(kernel => `${base}kernelspecs/${kernel}/${file}`) : [];
+    for (const source of [...local, url]) {
+      try {
+        const response = await fetch(source, {integrity, signal: AbortSignal.timeout(30000)});
+        if (!response.ok) continue;
+        const library = {};
+        new Function("exports", "module", await response.text())(library, {});
+        window.echarts ??= library;
+        return library;
+      } catch {
+        // Try the next source.
+      }
+    }
+    delete window[key];
+    throw new Error(`ECharts ${version} is not installed here, and the web is out of reach. ` +
+      "Open the notebook with “verhulst lab”, or connect to the internet and reload the page.");
+  })();
+}
+
+// unpack reverses column.go: it resolves to numbers, with NaN for a gap.
+async function unpack(column) {
+  if (Array.isArray(column)) return Float64Array.from(column, v => v ?? NaN);
+  const zipped = Uint8Array.from(atob(column.planes), c => c.charCodeAt(0));
+  const stream = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const n = planes.length / 4, bits = new Uint32Array(n), floats = new Float32Array(bits.buffer);
+  for (let i = 0; i < n; i++) bits[i] = planes[i] | planes[n + i] << 8 | planes[2 * n + i] << 16 | planes[3 * n + i] << 24;
+  return column.offset ? Float64Array.from(floats, v => v + column.offset) : floats;
+}
