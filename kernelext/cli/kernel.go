@@ -28,7 +28,7 @@ set-up for it; another Jupyter, or VS Code, has to be told about it once.`,
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(newKernelServe(source))
+	cmd.AddCommand(newKernelInstall(source), newKernelServe(source))
 	return cmd
 }
 

@@ -135,9 +135,6 @@ func (r notebookRun) prepare(target string) error {
 	}) {
 		return fmt.Errorf("the result would overwrite the input %s: choose another folder for --out", target)
 	}
-	if err := notebook.CheckSave(target); err != nil {
-		return err
-	}
 	err := os.MkdirAll(r.out, 0o777)
 	if err == nil {
 		err = unix.Access(r.out, unix.W_OK)
@@ -145,7 +142,7 @@ func (r notebookRun) prepare(target string) error {
 	if err != nil {
 		return fmt.Errorf("cannot write into %s (%w): choose another folder for --out", r.out, err)
 	}
-	return nil
+	return notebook.CheckSave(target)
 }
 
 func slowestCell(nb *notebook.Notebook) string {

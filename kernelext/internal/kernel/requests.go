@@ -63,9 +63,10 @@ func (k *kernel) shell(ctx context.Context, r request) (reply object) {
 	defer func() { // a fault in the engine must not cost the reader the whole session
 		if p := recover(); p != nil {
 			k.Log.Printf("panic in %s: %v\n%s", r.Type, p, debug.Stack())
-			reply = failure(fmt.Errorf("the kernel has a bug: %v", p))
+			err := fmt.Errorf("the kernel has a bug: %v", p)
+			reply = failure(err)
 			if r.Type == "execute_request" {
-				k.publish(r.Message, "error", errorContent(fmt.Errorf("the kernel has a bug: %v", p)))
+				k.publish(r.Message, "error", errorContent(err))
 				reply["execution_count"] = k.count
 			}
 		}
@@ -120,7 +121,7 @@ func (k *kernel) execute(ctx context.Context, r request, p parameters) object {
 	if p.Silent {
 		shown = map[string]bool{} // what nobody saw cannot be updated later
 	}
-	if err := k.run(ctx, p.Code, newOutput(publish, shown)); err != nil {
+	if err := k.run(ctx, p.Code, output{publish, shown}); err != nil {
 		publish("error", errorContent(err))
 		if p.StopOnError && !p.Silent {
 			// Counting before the reply goes out spares whatever a client sends in answer to it.
@@ -138,8 +139,7 @@ func (k *kernel) execute(ctx context.Context, r request, p parameters) object {
 	return object{"status": "ok", "execution_count": k.count, "payload": []any{}, "user_expressions": expressions}
 }
 
-func (k *kernel) run(ctx context.Context, code string, out *output) error {
-	defer out.flush()
+func (k *kernel) run(ctx context.Context, code string, out output) error {
 	if strings.TrimSpace(code) == "" {
 		return nil
 	}

@@ -32,7 +32,7 @@ func Execute(ctx context.Context, nb *Notebook, opts cell.Options) error {
 	number := 0
 	for i := range nb.Cells {
 		c := &nb.Cells[i]
-		if c.Type != Code || strings.TrimSpace(c.Source) == "" || c.HasTag("skip-execution") {
+		if !c.Runnable() {
 			continue
 		}
 		number++
@@ -56,6 +56,11 @@ func Execute(ctx context.Context, nb *Notebook, opts cell.Options) error {
 		}
 	}
 	return nil
+}
+
+// Runnable reports whether [Execute] runs the cell, and so gives it a number.
+func (c *Cell) Runnable() bool {
+	return c.Type == Code && strings.TrimSpace(c.Source) != "" && !c.HasTag("skip-execution")
 }
 
 // NewError returns the output that shows why a cell failed.

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
-	"sync"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
@@ -50,9 +49,8 @@ func encodable(value any) bool {
 
 // Recorder stores outputs in cells as a Jupyter front end would: adjacent writes to one stream
 // become one output, and a display replaces the earlier one of its ID, in whichever cell that is.
-// The zero value is ready for [Recorder.Begin]. It is safe for concurrent use.
+// The zero value is ready for [Recorder.Begin].
 type Recorder struct {
-	mu    sync.Mutex
 	cell  *Cell
 	text  strings.Builder // of the last output, if that is a stream
 	shown map[string]place
@@ -65,8 +63,6 @@ type place struct {
 
 // Begin clears the outputs of a cell, and sends later ones there. Call it once for each cell.
 func (r *Recorder) Begin(c *Cell) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	r.cell, c.Outputs = c, nil
 }
 
@@ -75,8 +71,6 @@ func (r *Recorder) Stream(name, text string) {
 	if text == "" {
 		return
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	c := r.cell
 	if n := len(c.Outputs); n == 0 || c.Outputs[n-1].Type != Stream || c.Outputs[n-1].Name != name {
 		c.Outputs = append(c.Outputs, Output{Type: Stream, Name: name})
@@ -89,8 +83,6 @@ func (r *Recorder) Stream(name, text string) {
 // Display records a display.
 func (r *Recorder) Display(d wire.Display) {
 	out := NewDisplay(d)
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	if p, ok := r.shown[d.DisplayID]; ok {
 		p.cell.Outputs[p.index] = out
 		return
