@@ -1,0 +1,113 @@
+package conformance
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/cell"
+	"github.com/verhulst-go/verhulst/kernelext/internal/library"
+	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
+)
+
+const (
+	root      = "../../.."
+	folder    = root + "/notebooks"
+	setupLine = `!*sh "${VERHULST_SETUP:-$GONB_DIR/.verhulst/setup.sh}"`
+)
+
+// forEachNotebook runs a subtest with the file name of each notebook of the course.
+func forEachNotebook(t *testing.T, test func(t *testing.T, name string)) {
+	t.Helper()
+	paths, err := filepath.Glob(folder + "/*.ipynb")
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("found no notebooks: %v", err)
+	}
+	for _, path := range paths {
+		name := filepath.Base(path)
+		t.Run(name, func(t *testing.T) { test(t, name) })
+	}
+}
+
+func read(t *testing.T, dir, name string) *notebook.Notebook {
+	t.Helper()
+	nb, err := notebook.Read(filepath.Join(dir, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return nb
+}
+
+// executed holds the notebooks that have run in the built-in engine, so that none runs twice.
+var executed = map[string]*notebook.Notebook{}
+
+func runBuiltin(t *testing.T, name string) *notebook.Notebook {
+	t.Helper()
+	if nb := executed[name]; nb != nil {
+		return nb
+	}
+	dir, err := filepath.Abs(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	env, err := library.Env(os.DirFS(root), dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	nb := read(t, dir, name)
+	if err := notebook.Execute(t.Context(), nb, cell.Options{Dir: dir, Env: env}); err != nil {
+		t.Fatal(err)
+	}
+	executed[name] = nb
+	return nb
+}
+
+func checkNoStderr(t *testing.T, nb *notebook.Notebook) {
+	t.Helper()
+	for _, c := range nb.Cells {
+		for _, out := range c.Outputs {
+			if out.Name == "stderr" {
+				t.Errorf("cell %d wrote to stderr: %s", c.ExecutionCount, out.Text)
+			}
+		}
+	}
+}
+
+func TestNotebooksAreCommittedClean(t *testing.T) {
+	forEachNotebook(t, func(t *testing.T, name string) {
+		nb := read(t, folder, name)
+		if err := nb.CheckGo(); err != nil || nb.Kernel() != "gonb" {
+			t.Errorf("the kernelspec is %q, not gonb (%v)", nb.Kernel(), err)
+		}
+		number, ids := 0, map[string]bool{"": true}
+		for _, c := range nb.Cells {
+			if ids[c.ID] {
+				t.Errorf("the cell ID %q is missing or repeated", c.ID)
+			}
+			ids[c.ID] = true
+			if c.Type != notebook.Code {
+				continue
+			}
+			number++
+			if len(c.Outputs) > 0 || c.ExecutionCount != 0 {
+				t.Errorf("cell %d has been run: clear all outputs before committing", number)
+			}
+			if strings.Contains(c.Source, setupLine) != (number == 1) {
+				t.Errorf("cell %d: the first code cell, and no other, must hold %s", number, setupLine)
+			}
+		}
+		if number == 0 {
+			t.Error("there is no set-up cell")
+		}
+	})
+}
+
+func TestNotebooksRunInTheBuiltInEngine(t *testing.T) {
+	forEachNotebook(t, func(t *testing.T, name string) {
+		if os.Getenv("VERHULST_E2E") != "1" && !strings.HasPrefix(name, "00_") {
+			t.Skip("slow: set VERHULST_E2E=1")
+		}
+		checkNoStderr(t, runBuiltin(t, name))
+	})
+}
