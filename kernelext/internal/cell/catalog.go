@@ -1,0 +1,172 @@
+package cell
+
+import (
+	"cmp"
+	"context"
+	"go/ast"
+	"go/build"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/mod/modfile"
+)
+
+// A catalog knows, by name, the packages that a cell can import without a download: the standard
+// library and the modules in go.mod. It looks things up when first asked, so a warm cell runs no
+// go command but the build.
+type catalog struct {
+	tool     *goTool
+	stamp    string            // the go.mod and go.work that the rest belongs to
+	standard shelf             // nil until needed
+	modules  shelf             // nil until needed
+	names    map[string]string // the true name of the package at a path
+}
+
+// A shelf maps a name to the packages that probably have it, the likeliest first.
+type shelf map[string][]*entry
+
+type entry struct {
+	path, dir string
+	name      string
+	members   map[string]bool // nil until needed
+}
+
+// refresh forgets everything if the module's requirements have changed.
+func (c *catalog) refresh() {
+	if stamp := c.tool.read("go.mod") + c.tool.read("go.work"); stamp != c.stamp || c.names == nil {
+		*c = catalog{tool: c.tool, stamp: stamp, names: map[string]string{}}
+	}
+}
+
+// name returns the name of the package at a path, or "" if it is not to be had.
+func (c *catalog) name(ctx context.Context, path string) string {
+	c.refresh()
+	name, ok := c.names[path]
+	if !ok {
+		out, _, err := c.tool.run(ctx, "list", "-e", "-find", "-f={{.Name}}", "--", path)
+		if name = strings.TrimSpace(out); err == nil {
+			c.names[path] = name
+		}
+	}
+	return name
+}
+
+// find returns the paths of the packages called name that have all the members. If there is none,
+// nearest is the one that has most of them.
+func (c *catalog) find(ctx context.Context, name string, members []string) (fits []string, nearest string) {
+	most := -1
+	try := func(entries []*entry) bool {
+		for _, e := range entries {
+			if e.load(); e.name != name {
+				continue
+			}
+			n := 0
+			for _, m := range members {
+				if e.members[m] {
+					n++
+				}
+			}
+			if n == len(members) {
+				fits = append(fits, e.path)
+			} else if n > most {
+				most, nearest = n, e.path
+			}
+		}
+		return len(fits) > 0
+	}
+	if try(c.standardShelf(ctx)[name]) || try(c.modules[name]) {
+		return fits, ""
+	}
+	c.modules = c.scanModules(ctx) // anew, since a module on disk may have been edited
+	try(c.modules[name])
+	return fits, nearest
+}
+
+func (c *catalog) standardShelf(ctx context.Context) shelf {
+	c.refresh()
+	if c.standard == nil {
+		if root, _, err := c.tool.run(ctx, "env", "GOROOT"); err == nil {
+			c.standard = shelf{}
+			c.standard.scan("", filepath.Join(strings.TrimSpace(root), "src"))
+		}
+	}
+	return c.standard
+}
+
+func (c *catalog) scanModules(ctx context.Context) shelf {
+	// Naming the modules, rather than asking for "all", keeps go off the network.
+	list := []string{"list", "-m", "-e", "-f={{.Path}} {{.Dir}}"}
+	out, _, _ := c.tool.run(ctx, list...)
+	if mod, err := modfile.ParseLax("go.mod", []byte(c.tool.read("go.mod")), nil); err == nil && len(mod.Require) > 0 {
+		for _, r := range mod.Require {
+			list = append(list, r.Mod.Path)
+		}
+		more, _, _ := c.tool.offline().run(ctx, list...)
+		out += more
+	}
+	sh := shelf{}
+	for line := range strings.Lines(out) {
+		if module, dir, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " "); dir != "" {
+			sh.scan(module, dir)
+		}
+	}
+	return sh
+}
+
+// scan adds the public folders of a module.
+func (sh shelf) scan(module, root string) {
+	_ = fs.WalkDir(os.DirFS(root), ".", func(rel string, d fs.DirEntry, err error) error {
+		if err != nil || !d.IsDir() {
+			return nil
+		}
+		e := &entry{path: path.Join(module, rel), dir: filepath.Join(root, rel)}
+		if rel != "." {
+			_, err := os.Stat(filepath.Join(e.dir, "go.mod"))
+			hidden := strings.ContainsAny(d.Name()[:1], "._") || e.path == "builtin"
+			if err == nil || hidden || slices.Contains([]string{"internal", "testdata", "vendor", "node_modules"}, d.Name()) {
+				return fs.SkipDir
+			}
+		}
+		name := assumedName(e.path)
+		sh[name] = append(sh[name], e)
+		slices.SortStableFunc(sh[name], func(a, b *entry) int { return cmp.Compare(rank(a.path), rank(b.path)) })
+		return nil
+	})
+}
+
+// rank orders packages of one name: the library's and the two usual choices, then short paths.
+func rank(path string) int {
+	if isLibrary(path) || path == "math/rand/v2" || path == "text/template" {
+		return 0
+	}
+	return len(path)
+}
+
+func (e *entry) load() {
+	if e.members != nil {
+		return
+	}
+	e.members = map[string]bool{}
+	for _, file := range parsePackage(token.NewFileSet(), e.dir, parser.SkipObjectResolution) {
+		e.name = file.Name.Name
+		addGlobals(e.members, file)
+	}
+}
+
+// parsePackage parses what it can of the files that make up the package in dir.
+func parsePackage(fset *token.FileSet, dir string, mode parser.Mode) []*ast.File {
+	pkg, _ := build.ImportDir(dir, 0)
+	var files []*ast.File
+	for _, name := range slices.Concat(pkg.GoFiles, pkg.CgoFiles) {
+		if file, _ := parser.ParseFile(fset, filepath.Join(dir, name), nil, mode); file != nil {
+			files = append(files, file)
+		}
+	}
+	return files
+}
