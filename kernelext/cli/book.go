@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/book"
+)
+
+func init() { commands = append(commands, newBook) }
+
+func newBook(source fs.FS) *cobra.Command {
+	var opts book.Options
+	cmd := &cobra.Command{
+		Use:   "book --out DIR",
+		Short: "Publish the notebooks as an offline web site",
+		Long: `Book executes the notebooks that are built into this program, and writes them into DIR as a web site
+with typeset maths and live figures. Open DIR/index.html in a browser: it needs no server and no
+network. The first build on a machine downloads ECharts and MathJax, for which it needs Python.
+
+A build into the same DIR replaces the earlier one, pictures included. It never replaces or deletes
+a file that it did not write or that has been edited, and if it fails the earlier site stays as it was.
+
+--figures needs Chromium or Chrome, on PATH, in /Applications or named by $VERHULST_CHROMIUM.`,
+		Example: `  verhulst book --out site
+  verhulst book --out site --figures`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 || opts.Dir == "" {
+				return errors.New("book takes a folder for the site after --out, and no other argument, as in 'verhulst book --out site'")
+			}
+			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+			defer stop()
+			opts.Progress = cmd.OutOrStdout()
+			if err := book.Build(ctx, source, opts); err != nil {
+				if ctx.Err() != nil {
+					return fmt.Errorf("interrupted: %s is unchanged", opts.Dir)
+				}
+				return err
+			}
+			fmt.Fprintf(opts.Progress, "The book is ready: open %s\n", filepath.Join(opts.Dir, "index.html"))
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&opts.Dir, "out", "", "write the site into `DIR` (required)")
+	cmd.Flags().BoolVar(&opts.Figures, "figures", false, "also save each figure as a PNG in DIR/figures")
+	return cmd
+}

@@ -1,0 +1,111 @@
+package book
+
+import (
+	"encoding/base64"
+	"fmt"
+	"html"
+	"html/template"
+	"regexp"
+	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
+)
+
+// composer writes the body of one chapter.
+type composer struct {
+	strings.Builder
+	chapter *chapter
+	book    []*chapter
+	ids     map[string]bool // of the headings so far
+}
+
+// compose fills in the chapter's page from its notebook. Raw cells are meant for other formats.
+func (c *chapter) compose(book []*chapter) error {
+	w := &composer{chapter: c, book: book, ids: map[string]bool{}}
+	for _, cell := range c.notebook.Cells {
+		var err error
+		switch {
+		case strings.TrimSpace(cell.Source) == "":
+		case cell.Type == notebook.Markdown:
+			err = w.markdown("prose", cell.Source, cell.Attachments)
+		case cell.Type == notebook.Code:
+			err = w.code(cell)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if c.Title.Text == "" {
+		c.Title = heading{Text: c.Name, HTML: template.HTML(html.EscapeString(c.Name))}
+	}
+	c.Body = template.HTML(w.String())
+	return nil
+}
+
+func (w *composer) code(cell notebook.Cell) error {
+	w.WriteString(`<div class="cell">` + highlight(cell.Source, "go"))
+	for _, out := range cell.Outputs {
+		switch out.Type {
+		case notebook.Stream:
+			w.terminal(out.Name, out.Text)
+		case notebook.Error:
+			text := strings.Join(out.Traceback, "\n")
+			if text == "" {
+				text = out.ErrorName + ": " + out.ErrorValue
+			}
+			w.terminal("error", text)
+		default:
+			if err := w.display(out.Data); err != nil {
+				return err
+			}
+		}
+	}
+	w.WriteString("</div>\n")
+	return nil
+}
+
+// terminalCodes matches colour codes, and the text that a carriage return writes over.
+var terminalCodes = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]|[^\r\n]*\r`)
+
+// terminal writes what a program printed, as text.
+func (w *composer) terminal(class, text string) {
+	text = strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\r\n")
+	text = terminalCodes.ReplaceAllString(text, "")
+	fmt.Fprintf(w, `<pre class="output %s"><samp>%s</samp></pre>`, html.EscapeString(class), html.EscapeString(text))
+}
+
+// display writes the richest form of an output, in Jupyter's order of preference.
+func (w *composer) display(data map[string]any) error {
+	if fragment, ok := data["text/html"].(string); ok {
+		w.WriteString(`<div class="output">` + fragment + "</div>")
+		return nil
+	}
+	for _, mime := range []string{"text/markdown", "text/latex"} {
+		if text, ok := data[mime].(string); ok {
+			return w.markdown("output prose", text, nil)
+		}
+	}
+	plain, hasPlain := data["text/plain"].(string)
+	if uri := imageURI(data); uri != "" {
+		fmt.Fprintf(w, `<div class="output"><img src="%s" alt="%s"></div>`, uri, html.EscapeString(plain))
+	} else if hasPlain {
+		w.terminal("stdout", plain)
+	} else if len(data) > 0 {
+		w.terminal("stdout", "This output can be seen only in the notebook.")
+	}
+	return nil
+}
+
+// imageURI returns an image among the forms of an output or attachment, ready for an attribute, or "".
+func imageURI(data map[string]any) string {
+	for _, mime := range []string{"image/svg+xml", "image/png", "image/jpeg", "image/gif"} {
+		if content, ok := data[mime].(string); ok {
+			// Notebooks hold SVG as text, and the others in base64.
+			if strings.Contains(content, "<svg") {
+				content = base64.StdEncoding.EncodeToString([]byte(content))
+			}
+			return "data:" + mime + ";base64," + html.EscapeString(strings.Join(strings.Fields(content), ""))
+		}
+	}
+	return ""
+}

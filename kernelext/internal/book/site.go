@@ -1,0 +1,97 @@
+package book
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/echarts"
+	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
+)
+
+// files holds contents by their paths in the site, with forward slashes.
+type files map[string][]byte
+
+const (
+	indexFile   = "index.html"
+	styleFile   = "assets/book.css"
+	scriptFile  = "assets/book.js"
+	echartsFile = "assets/" + echarts.File
+	mathJaxFile = "assets/tex-svg-full.js"
+)
+
+var (
+	//go:embed web/page.html
+	pageSource string
+	//go:embed web/book.css
+	style []byte
+	//go:embed web/book.js
+	script []byte
+)
+
+// chapter is a notebook and the page that is made of it.
+type chapter struct {
+	Name     string // the file's, without .ipynb
+	notebook *notebook.Notebook
+
+	Title    heading       // the first of level 1, or else the name
+	Lead     template.HTML // the first paragraph
+	Sections []heading     // those of level 2
+	Body     template.HTML
+}
+
+// heading is a title, and what links to it.
+type heading struct {
+	ID, Text string
+	HTML     template.HTML // without links, so that it can go inside one
+}
+
+// File returns the name of the chapter's page.
+func (c *chapter) File() string { return c.Name + ".html" }
+
+// Number returns the digits that the chapter's name starts with.
+func (c *chapter) Number() string {
+	return strings.TrimSuffix(c.Name, strings.TrimLeft(c.Name, "0123456789"))
+}
+
+// page is what the template is given. The index is the page of no chapter.
+type page struct {
+	Chapters                        []*chapter
+	Chapter, Previous, Next         *chapter
+	Style, Script, ECharts, MathJax string
+}
+
+// render makes the site of executed notebooks, except for ECharts and MathJax.
+func render(chapters []*chapter) (files, error) {
+	layout, err := template.New("page").Parse(pageSource)
+	if err != nil {
+		return nil, err
+	}
+	index := page{Chapters: chapters, Style: styleFile, Script: scriptFile, ECharts: echartsFile, MathJax: mathJaxFile}
+	pages := map[string]page{indexFile: index}
+	for i, c := range chapters {
+		if err := c.compose(chapters); err != nil {
+			return nil, fmt.Errorf("%s.ipynb: %w", c.Name, err)
+		}
+		p := index
+		p.Chapter = c
+		if i > 0 {
+			p.Previous = chapters[i-1]
+		}
+		if i+1 < len(chapters) {
+			p.Next = chapters[i+1]
+		}
+		pages[c.File()] = p
+	}
+	site := files{styleFile: style, scriptFile: script}
+	for name, p := range pages {
+		var b bytes.Buffer
+		if err := layout.Execute(&b, p); err != nil {
+			return nil, err
+		}
+		site[name] = b.Bytes()
+	}
+	return site, nil
+}
