@@ -19,25 +19,29 @@ func init() { commands = append(commands, newBook) }
 func newBook(source fs.FS) *cobra.Command {
 	var opts book.Options
 	cmd := &cobra.Command{
-		Use:   "book --out DIR",
+		Use:   "book [NOTEBOOK|FOLDER]... --out DIR",
 		Short: "Publish the notebooks as an offline web site",
-		Long: `Book executes the notebooks that are built into this program, and writes them into DIR as a web site
-with typeset maths and live figures. Open DIR/index.html in a browser: it needs no server and no
-network. The first build on a machine downloads ECharts and MathJax, for which it needs Python.
+		Long: `Book executes notebooks, and writes them into DIR as a web site with typeset maths and live figures.
+Open DIR/index.html in a browser: it needs no server and no network. The first build on a machine
+downloads ECharts and MathJax, for which it needs Python.
+
+The chapters are the notebooks that you name, in that order, each run in its own folder. A folder
+stands for the notebooks in it. If you name none, they are the notebooks built into this program.
 
 A build into the same DIR replaces the earlier one, pictures included. It never replaces or deletes
 a file that it did not write or that has been edited, and if it fails the earlier site stays as it was.
 
 --figures needs Chromium or Chrome, on PATH, in /Applications or named by $VERHULST_CHROMIUM.`,
 		Example: `  verhulst book --out site
-  verhulst book --out site --figures`,
+  verhulst book my-notebooks --out site
+  verhulst book notebooks/01_randomized_growth.ipynb --out site --figures`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) > 0 || opts.Dir == "" {
-				return errors.New("book takes a folder for the site after --out, and no other argument, as in 'verhulst book --out site'")
+			if opts.Dir == "" {
+				return errors.New("book needs a folder for the site, as in 'verhulst book --out site'")
 			}
 			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 			defer stop()
-			opts.Progress = cmd.OutOrStdout()
+			opts.Notebooks, opts.Progress = args, cmd.OutOrStdout()
 			if err := book.Build(ctx, source, opts); err != nil {
 				if ctx.Err() != nil {
 					return fmt.Errorf("interrupted: %s is unchanged", opts.Dir)

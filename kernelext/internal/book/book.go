@@ -8,15 +8,14 @@
 package book
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"io/fs"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
@@ -28,15 +27,16 @@ import (
 
 // Options say where a book goes and what it holds.
 type Options struct {
-	Dir      string
-	Figures  bool      // also save each figure as a PNG
-	Progress io.Writer // gets a line for each slow step; it must not be nil
+	Dir       string
+	Notebooks []string  // files and folders; if there are none, the notebooks of the source
+	Figures   bool      // also save each figure as a PNG
+	Progress  io.Writer // gets a line for each slow step; it must not be nil
 }
 
-// Build publishes the notebooks of source, which is the root of this module. It changes the folder
+// Build executes and publishes notebooks. The source is the root of this module. It changes the folder
 // only once everything has been made, and there replaces only its own unedited files.
 func Build(ctx context.Context, source fs.FS, opts Options) error {
-	chapters, err := readChapters(source)
+	chapters, err := readChapters(source, opts.Notebooks)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func Build(ctx context.Context, source fs.FS, opts Options) error {
 
 	for _, c := range chapters {
 		start := time.Now()
-		if err := c.execute(ctx, source, filepath.Join(work, "notebooks")); err != nil {
+		if err := c.execute(ctx, source, cmp.Or(c.dir, filepath.Join(work, "notebooks"))); err != nil {
 			return fmt.Errorf("%s.ipynb: %w", c.Name, err)
 		}
 		fmt.Fprintf(opts.Progress, "Ran %s.ipynb in %.1f s\n", c.Name, time.Since(start).Seconds())
@@ -79,24 +79,11 @@ func Build(ctx context.Context, source fs.FS, opts Options) error {
 	return publish(opts.Dir, site)
 }
 
-func readChapters(source fs.FS) ([]*chapter, error) {
-	names, err := fs.Glob(source, "notebooks/*.ipynb")
-	if err != nil {
-		return nil, err
+func readChapters(source fs.FS, chosen []string) ([]*chapter, error) {
+	if len(chosen) == 0 {
+		return builtinChapters(source)
 	}
-	var chapters []*chapter
-	for _, name := range names {
-		data, err := fs.ReadFile(source, name)
-		if err != nil {
-			return nil, err
-		}
-		nb, err := notebook.Parse(data)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path.Base(name), err)
-		}
-		chapters = append(chapters, &chapter{Name: strings.TrimSuffix(path.Base(name), ".ipynb"), notebook: nb})
-	}
-	return chapters, nil
+	return chosenChapters(chosen)
 }
 
 // preflight finds what would stop the build, before minutes are spent on it.

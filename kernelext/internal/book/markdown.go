@@ -2,10 +2,15 @@ package book
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/base64"
 	"fmt"
 	"html"
 	"html/template"
+	"io"
+	"mime"
 	"net/url"
+	"os"
 	"path"
 	"regexp"
 	"strings"
@@ -81,8 +86,8 @@ func (w *composer) anchor(node *ast.Heading, inner string) {
 	}
 }
 
-// relink points links to notebooks at their pages, and puts attached images in place. A link to any
-// other local file, which the site does not have, becomes plain text.
+// relink points links to notebooks at their pages, and puts attached and local images in place.
+// A link to any other local file, which the site does not have, becomes plain text.
 func (w *composer) relink(fragment string, attachments map[string]map[string]any) string {
 	return reference.ReplaceAllStringFunc(fragment, func(match string) string {
 		parts := reference.FindStringSubmatch(match)
@@ -97,14 +102,36 @@ func (w *composer) relink(fragment string, attachments map[string]map[string]any
 		case target.Scheme != "" || target.Host != "" || target.Path == "":
 			return match
 		}
+		if attribute == "src" {
+			if uri := w.chapter.localImage(target.Path); uri != "" {
+				return fmt.Sprintf(`%s src="%s"`, tag, uri)
+			}
+		}
 		for _, c := range w.book {
-			if path.Join("notebooks", target.Path) == "notebooks/"+c.Name+".ipynb" {
+			if path.Join(cmp.Or(w.chapter.dir, "notebooks"), target.Path) == path.Join(cmp.Or(c.dir, "notebooks"), c.Name+extensionOfNotebooks) {
 				target.Path = c.File()
 				return fmt.Sprintf(`%s %s="%s"`, tag, attribute, html.EscapeString(target.String()))
 			}
 		}
 		return tag
 	})
+}
+
+// localImage returns an image in or below the chapter's folder, ready for an attribute, or "".
+func (c *chapter) localImage(name string) string {
+	if c.dir == "" {
+		return ""
+	}
+	file, err := os.OpenInRoot(c.dir, name)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	content, err := io.ReadAll(file)
+	if err != nil {
+		return ""
+	}
+	return imageURI(map[string]any{mime.TypeByExtension(path.Ext(name)): base64.StdEncoding.EncodeToString(content)})
 }
 
 // fenceRenderer highlights fenced code.

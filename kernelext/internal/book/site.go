@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
+	"net/url"
 	"strings"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/echarts"
@@ -34,6 +35,7 @@ var (
 // chapter is a notebook and the page that is made of it.
 type chapter struct {
 	Name     string // the file's, without .ipynb
+	dir      string // the folder that it runs in, or "" if it is built in
 	notebook *notebook.Notebook
 
 	Title    heading       // the first of level 1, or else the name
@@ -50,6 +52,9 @@ type heading struct {
 
 // File returns the name of the chapter's page.
 func (c *chapter) File() string { return c.Name + ".html" }
+
+// Href returns the address of the chapter's page, from any other page.
+func (c *chapter) Href() string { return (&url.URL{Path: c.File()}).String() }
 
 // Number returns the digits that the chapter's name starts with.
 func (c *chapter) Number() string {
