@@ -39,8 +39,8 @@ func MathJax(ctx context.Context, progress io.Writer) (path string, err error) {
 		title:  "MathJax 3.2.2",
 		file:   "mathjax-3.2.2-tex-svg-full.js",
 		sha256: "a4354ff94fd868aea0cc6eaaa79a57fda0588646fc46ee3700a349ee0a11cbe6",
-		wheel:  "django-static-mathjax==3.2.2.1",
-		member: "mathjax/static/mathjax/es5/tex-svg-full.js",
+		wheel:  "sphinx-mathjax-offline==0.0.2",
+		member: "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js",
 	}.get(ctx, progress, pyenv.DownloadWheel)
 }
 
