@@ -67,6 +67,9 @@ func FitStart(g Growth, counts []float64) (float64, error) {
 		return 0, errors.New("model: no count is positive, so no first size fits: give at least one")
 	}
 	misfit := func(x0 float64) (sum float64) {
+		if math.IsNaN(counts[0]) && g.Next(x0*1.0001) < g.Next(x0) {
+			return math.Inf(1) // a smaller first size gives the same second one, and no count tells them apart
+		}
 		for i, x := range Orbit(g, x0, len(counts)) {
 			if !math.IsNaN(counts[i]) {
 				sum += (x - counts[i]) * (x - counts[i])

@@ -47,7 +47,7 @@ func runGoNB(t *testing.T, gonb, dir, name string) *notebook.Notebook {
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(v string) bool { return strings.HasPrefix(v, "VERHULST_SETUP=") })
 	k := kerneltest.Start(t, cmd)
 
-	nb := read(t, dir, name)
+	nb := readWithSolutions(t, dir, name)
 	var recorder notebook.Recorder
 	number := 0
 	for i := range nb.Cells {

@@ -55,7 +55,7 @@ func runBuiltin(t *testing.T, name string) *notebook.Notebook {
 	if err != nil {
 		t.Fatal(err)
 	}
-	nb := read(t, dir, name)
+	nb := readWithSolutions(t, dir, name)
 	if err := notebook.Execute(t.Context(), nb, cell.Options{Dir: dir, Env: env}); err != nil {
 		t.Fatal(err)
 	}
