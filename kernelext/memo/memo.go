@@ -29,9 +29,10 @@
 //   - The argument holds no closure, channel or open file, and the function leaves it as it was.
 //     Several arguments go in a struct.
 //   - The result comes back unchanged from [encoding/gob]: its fields are exported, or its type has
-//     the methods GobEncode and GobDecode.
+//     the methods GobEncode and GobDecode, which are trusted. An empty slice comes back as nil.
 //
-// What the function prints or displays appears only when it runs.
+// What the function prints or displays, such as a progress bar, appears only when it runs. A time
+// that the library measured and put in the result is that of the run that was kept.
 package memo
 
 import (

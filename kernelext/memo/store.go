@@ -112,9 +112,6 @@ func loss(path string, value, copied reflect.Value) string {
 		}
 		return "separate pointers in " + path + " that are now the same"
 	case reflect.Slice, reflect.Array:
-		if value.Len() == 0 && copied.Len() == 0 {
-			return "turn the empty slice " + path + " into nil"
-		}
 		if value.Len() == copied.Len() {
 			for i := range value.Len() {
 				if differ(value.Index(i), copied.Index(i)) {

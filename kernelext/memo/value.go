@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"encoding"
 	"encoding/binary"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"hash"
@@ -32,7 +34,8 @@ func hashArgument(v reflect.Value) (digest, contents, error) {
 }
 
 // hashResult is like hashArgument, but leaves out what no copy keeps: the spare capacity of slices,
-// and which of them share memory. It refuses a cycle, on which gob would overflow the stack.
+// which of them share memory, whether an empty one is nil, and the inside of a type that encodes
+// itself. It refuses a cycle, on which gob would overflow the stack.
 func hashResult(v reflect.Value) (digest, error) {
 	h := newHasher()
 	return h.sum(v), h.err
@@ -100,6 +103,8 @@ func (h *hasher) flag(b bool) bool {
 func (h *hasher) value(v reflect.Value) {
 	h.typ(v.Type())
 	switch {
+	case !h.argument && v.CanInterface() && encodesItself(v.Type()):
+		h.flag(v.IsZero())
 	case v.CanInt():
 		h.number(uint64(v.Int()))
 	case v.CanUint():
@@ -117,6 +122,7 @@ func (h *hasher) value(v reflect.Value) {
 		h.elements(v)
 	case v.Kind() == reflect.Struct:
 		h.fields(v)
+	case !h.argument && v.Kind() == reflect.Slice && h.flag(v.Len() == 0):
 	case h.flag(v.IsNil()):
 	case v.Kind() == reflect.Interface:
 		h.value(v.Elem())
@@ -129,6 +135,27 @@ func (h *hasher) value(v reflect.Value) {
 	default:
 		h.referent(v)
 	}
+}
+
+// encodesItself reports whether a type has its own say in what a copy of it is. A struct that may only
+// have inherited the method has not: gob would drop its other fields.
+func encodesItself(t reflect.Type) bool {
+	encodes := func(t reflect.Type) bool {
+		return slices.ContainsFunc([]reflect.Type{t, reflect.PointerTo(t)}, func(t reflect.Type) bool {
+			return t.Implements(reflect.TypeFor[gob.GobEncoder]()) || t.Implements(reflect.TypeFor[encoding.BinaryMarshaler]())
+		})
+	}
+	if t.PkgPath() == "" || t.Kind() == reflect.Interface || !encodes(t) {
+		return false
+	}
+	if t.Kind() == reflect.Struct {
+		for i := range t.NumField() {
+			if field := t.Field(i); field.Anonymous && encodes(field.Type) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (h *hasher) fields(v reflect.Value) {

@@ -81,7 +81,8 @@ func testArgs(decls []*decl) []string {
 	return args
 }
 
-func (s *Session) binary() string { return filepath.Join(s.tool.scratch, moduleName) }
+// binary lies in the build folder, as under GoNB: that is how package memo knows a cell from other programs.
+func (s *Session) binary() string { return filepath.Join(s.tool.dir, moduleName) }
 
 // build writes a program into the build folder and compiles it; with link, into s.binary.
 // With watch, it adds the witness.
@@ -94,7 +95,9 @@ func (s *Session) build(ctx context.Context, p *program, link, watch bool) error
 	} else if !link {
 		args = []string{"list", "-export"}
 	}
-	args = slices.Concat(args, s.goFlags)
+	// Debugging information is much of the linker's work, and stack traces do without it.
+	// An -ldflags of the notebook's own comes later, and so prevails.
+	args = slices.Concat(args, []string{"-ldflags=-s"}, s.goFlags)
 
 	err := errors.Join(s.tool.remove(stale), s.tool.write(file, p.code))
 	if watch {

@@ -23,7 +23,7 @@ const moduleName = "gonb_cells"
 type goTool struct {
 	path      string   // of the go command
 	dir       string   // the build folder, $GONB_TMP_DIR
-	scratch   string   // its parent, which also holds binaries, pipes and go's temporary files
+	scratch   string   // its parent, which also holds pipes and go's temporary files
 	inherited []string // the environment that the session started with
 	set       []string // what the notebook has added to it
 }
@@ -136,11 +136,15 @@ func (g *goTool) offline() *goTool {
 	return &h
 }
 
+// lazyCollector spares the go command, the compiler and the linker most of their garbage collection,
+// since they end within moments. The user's own settings prevail.
+var lazyCollector = []string{"GOGC=off", "GOMEMLIMIT=512MiB"}
+
 // run runs the go command.
 func (g *goTool) run(ctx context.Context, args ...string) (stdout, stderr string, err error) {
 	var out, log strings.Builder
 	cmd := exec.CommandContext(ctx, g.path, args...)
-	cmd.Dir, cmd.Env = g.dir, append(g.buildEnv(), "GOTMPDIR="+g.scratch)
+	cmd.Dir, cmd.Env = g.dir, slices.Concat(lazyCollector, g.buildEnv(), []string{"GOTMPDIR=" + g.scratch})
 	cmd.Stdout, cmd.Stderr = &out, &log
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }

@@ -1,0 +1,123 @@
+package memo
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/cell"
+	"github.com/verhulst-go/verhulst/kernelext/internal/kernel/kerneltest"
+	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
+)
+
+// sampler stands for a part of the library that takes a context, reports progress and times itself.
+var sampler = files{
+	"timed/go.mod": "module " + verhulst + "/pkg/timed\ngo 1.26\n",
+	"timed/timed.go": `package timed
+import ("context"; "time")
+type Result struct { Value int; Elapsed time.Duration; Ended time.Time }
+func Run(ctx context.Context, n int, progress func(done, total int)) (*Result, error) {
+	start := time.Now()
+	progress(1, 1)
+	return &Result{2 * n, time.Since(start), time.Now()}, ctx.Err()
+}`,
+}
+
+// checkReuse runs a notebook in dir, through a function that runs a cell and returns what it printed.
+func checkReuse(t *testing.T, dir string, run func(code string) string) {
+	t.Helper()
+	script, err := filepath.Abs("../../notebooks/.verhulst/setup.sh")
+	if err != nil {
+		t.Fatal(err)
+	}
+	sampler.write(t, dir)
+	run(strings.ReplaceAll(`%env SETUP `+fmt.Sprintf("%q", script)+`
+!*sh "$SETUP"
+!*go mod edit -require LIB/pkg/timed@v0.0.0 -replace "LIB/pkg/timed=$GONB_DIR/timed"
+%noautoget
+%goflags -ldflags=-s
+import ("LIB/kernelext/display"; "LIB/kernelext/memo"; "LIB/kernelext/must"; "LIB/pkg/timed")
+const extra = 0
+func slow(n int) *timed.Result {
+	fmt.Print("ran ")
+	return must.Get(timed.Run(context.Background(), n+extra, display.Progress("sampling")))
+}`, "LIB", verhulst))
+
+	const call = "%%\nfmt.Println(memo.Call(slow, 1).Value)"
+	for _, step := range []struct{ code, want string }{
+		{call, "ran 2\n"},
+		{"var unrelated = 1\n%%\nmemo.Call(slow, 1).Value = 9\nfmt.Println(memo.Call(slow, 1).Value)\nfmt.Println(memo.Call(slow, 2).Value)", "2\nran 4\n"},
+		{"const extra = 10\n" + call, "ran 22\n"},
+		{"!sed -i.old 's/2 \\* n/3 * n/' timed/timed.go\n" + call, "ran 33\n"},
+		{"%goflags -ldflags=-s -tags=other\n" + call, "ran 33\n"},
+		{`func grow(p *int) int { *p++; return *p }
+%%
+n := 0
+memo.Call(grow, &n)
+n = 0
+memo.Call(grow, &n)
+fmt.Println(n, memo.Call(func(int) int { return n }, 0))`,
+			"memo: the result of grow is not kept, because it changes its argument, and a kept result would skip that change. " +
+				"Work on a copy, and pass a seed rather than a generator.\n" +
+				"memo: the result of this function is not kept, because it is a closure, a method or a generic function, " +
+				"whose inputs cannot all be seen. Declare a plain function at the top level, above %%, and pass what it needs as its argument.\n1 1\n"},
+	} {
+		got := run(step.code)
+		if strings.HasPrefix(got, "%goflags") {
+			_, got, _ = strings.Cut(got, "\n")
+		}
+		if got != step.want {
+			t.Errorf("%s\nprinted %q, want %q", step.code, got, step.want)
+		}
+	}
+}
+
+type printed struct{ strings.Builder }
+
+func (p *printed) Stream(_, text string) { p.WriteString(text) }
+func (*printed) Display(wire.Display)    {}
+
+func TestInTheBuiltInKernel(t *testing.T) {
+	dir := t.TempDir()
+	session, err := cell.New(cell.Options{Dir: dir})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer session.Close()
+	checkReuse(t, dir, func(code string) string {
+		var out printed
+		if err := session.Execute(t.Context(), 1, code, &out); err != nil {
+			t.Fatalf("%s\nfailed: %v\n%s", code, err, &out)
+		}
+		return out.String()
+	})
+}
+
+func TestUnderGoNB(t *testing.T) {
+	gonb, err := exec.LookPath("gonb")
+	if err != nil {
+		t.Skip("there is no gonb on PATH: see https://github.com/janpfeifer/gonb#-installation")
+	}
+	cmd := exec.Command(gonb, "--raw_error", "--kernel")
+	cmd.Dir = t.TempDir()
+	k := kerneltest.Start(t, cmd)
+	checkReuse(t, cmd.Dir, func(code string) (out string) {
+		id := k.Execute(code)
+		reply := k.Reply(id)
+		for _, m := range k.Published(id) {
+			if m.Type == "stream" {
+				out += m.Content["text"].(string)
+			}
+		}
+		if reply["status"] != "ok" {
+			t.Fatalf("%s\nfailed: %v\n%s", code, reply, out)
+		}
+		return out
+	})
+	k.Send(k.Control, "shutdown_request", map[string]any{"restart": false})
+	if err := k.Wait(); err != nil {
+		t.Log("GoNB ended with", err)
+	}
+}
