@@ -31,7 +31,11 @@ func (p *plot) extent() (x, y span) {
 	x, y = emptySpan, emptySpan
 	for _, l := range p.layers {
 		x, y = x.union(spanOf(l.x, p.x.log)), y.union(spanOf(l.y, p.y.log))
-		if l.kind == kindBars {
+		if l.kind == kindColumns {
+			s := spanOf(l.x, p.x.log)
+			x = x.union(spanOf([]float64{s.lo - l.z[0], s.hi + l.z[0]}, p.x.log))
+		}
+		if l.kind == kindBars || l.kind == kindColumns {
 			y = y.union(spanOf([]float64{0}, p.y.log))
 		}
 	}

@@ -21,6 +21,9 @@ func column(values []float64, log bool) []byte {
 		}
 	}
 	if len(values) > longColumn {
+		if packed, ok := packBits(values); ok {
+			return marshal(packed)
+		}
 		if packed, ok := pack(values, log); ok {
 			return marshal(packed)
 		}
@@ -55,8 +58,10 @@ func digitsFor(values []float64) int {
 
 // A packedColumn holds float32 differences from Offset. Their first bytes come first, then their second
 // bytes and so on, which puts like beside like, and the whole is compressed with zlib.
+// If Delta is set, each float32's bits are stored less those of the one before, which suits sorted values.
 type packedColumn struct {
 	Offset float64 `json:"offset"`
+	Delta  bool    `json:"delta,omitempty"`
 	Planes []byte  `json:"planes"`
 }
 
@@ -72,20 +77,56 @@ func pack(values []float64, log bool) (packedColumn, bool) {
 	}
 	whole := !slices.ContainsFunc(values, fractional)
 	n := len(values)
-	planes := make([]byte, 4*n)
+	falls := 0
+	for i := 1; i < n; i++ {
+		if values[i] < values[i-1] {
+			falls++
+		}
+	}
+	p.Delta = falls < n/5
+	planes, last := make([]byte, 4*n), uint32(0)
 	for i, v := range values {
 		bits := math.Float32bits(float32(v - p.Offset))
 		if !whole && !math.IsNaN(v) {
 			bits = (bits + 0x20) &^ 0x3f // 18 significant bits
 		}
+		if p.Delta {
+			bits, last = bits-last, bits
+		}
 		for k := range 4 {
 			planes[k*n+i] = byte(bits >> (8 * k))
 		}
 	}
+	p.Planes = compress(planes)
+	return p, true
+}
+
+// A bitColumn holds values of only two levels, such as a recurrence plot's, at one bit each,
+// lowest bit first, compressed with zlib.
+type bitColumn struct {
+	Levels [2]float64 `json:"levels"`
+	Length int        `json:"length"`
+	Planes []byte     `json:"planes"`
+}
+
+// packBits fails for values with a gap or a third level.
+func packBits(values []float64) (bitColumn, bool) {
+	s := spanOf(values, false)
+	bits := make([]byte, (len(values)+7)/8)
+	for i, v := range values {
+		if v == s.hi {
+			bits[i/8] |= 1 << (i % 8)
+		} else if v != s.lo {
+			return bitColumn{}, false
+		}
+	}
+	return bitColumn{[2]float64{s.lo, s.hi}, len(values), compress(bits)}, true
+}
+
+func compress(data []byte) []byte {
 	var b bytes.Buffer
 	w := zlib.NewWriter(&b)
-	_, _ = w.Write(planes) // a bytes.Buffer does not fail
+	_, _ = w.Write(data) // a bytes.Buffer does not fail
 	_ = w.Close()
-	p.Planes = b.Bytes()
-	return p, true
+	return b.Bytes()
 }

@@ -33,6 +33,7 @@ type slider struct {
 	name   string
 	values []float64
 	start  int
+	reveal bool // there is one frame, shown as far as each value of x
 }
 
 // Slider makes an animation: a slider with a play button, which moves the named quantity through
@@ -50,6 +51,16 @@ func Slider(title, name string, values []float64, draw func(value float64) *Figu
 		f.require(got == want, "the frame at %s = %g has %d panels and the first has %d: give each frame as many", name, v, got, want)
 		f.columns, f.height = drawn.columns, drawn.height
 	}
+	return f
+}
+
+// Reveal gives the figure a slider that uncovers its layers from left to right, as far as each of
+// the values of x. The data are stored once, however many values there are. It opens at the last.
+func (f *Figure) Reveal(name string, values []float64) *Figure {
+	f.require(f.slider == nil, "it has a slider already: use either Slider or Reveal")
+	f.require(len(values) > 0 && increasing(values), "Reveal needs values that increase: make them with figure.Steps")
+	f.each(func(*plot) {}) // refuses a go-echarts chart
+	f.slider = &slider{name: name, values: slices.Clone(values), start: len(values) - 1, reveal: true}
 	return f
 }
 

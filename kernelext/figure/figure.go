@@ -9,6 +9,7 @@
 //
 // [Panels] sets figures side by side, [Slider] turns a family of them into an animation, and [Chart]
 // shows a chart that you built with go-echarts yourself. All four give a [Figure].
+// [Figure.Reveal] animates one figure by uncovering it from left to right.
 //
 // Each layer's name goes in the legend, and layers of one name share a colour. NaN and infinite values
 // leave gaps. Names and titles are plain text, never markup. Layers copy their data. A mistake in
@@ -41,6 +42,7 @@ type frame struct {
 type plot struct {
 	title  string
 	x, y   axis
+	bare   bool // the axes are hidden
 	layers []layer
 	chart  *userChart
 }

@@ -8,22 +8,17 @@ import (
 // Histogram draws the distribution of values as bars of total area 1, so that a probability density
 // can be laid over it with [Figure.Density]. Values that are not finite are left out.
 func (f *Figure) Histogram(name string, values []float64, styles ...Style) *Figure {
-	var l look
-	for _, s := range styles {
-		s.apply(&l)
-	}
-	edges, heights := histogram(values, l.bins)
+	edges, heights := histogram(values, lookOf(styles).bins)
 	return f.add(layer{kind: kindBars, name: name, x: edges, y: heights}, styles)
 }
 
 // histogram returns the edges and heights of equal bins. With bins = 0 it chooses their width by
 // the Freedman-Diaconis rule, kept between 8 and 70 bars, and centres whole numbers in whole bins.
 func histogram(values []float64, bins int) (edges, heights []float64) {
-	sorted := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) })
+	sorted := sortedFinite(values)
 	if len(sorted) == 0 {
 		return nil, nil
 	}
-	slices.Sort(sorted)
 	n := len(sorted)
 	lo, hi := sorted[0], sorted[n-1]
 	if !(hi-lo > 1e-12*math.Abs(hi)) {
@@ -52,3 +47,9 @@ func histogram(values []float64, bins int) (edges, heights []float64) {
 }
 
 func fractional(x float64) bool { return finite(x) && x != math.Trunc(x) }
+
+func sortedFinite(values []float64) []float64 {
+	sorted := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) })
+	slices.Sort(sorted)
+	return sorted
+}

@@ -5,26 +5,32 @@ import (
 	"slices"
 )
 
-// A kind is the way that a layer is drawn. web/layers.js has an entry for each.
+// A kind is the way that a layer is drawn. The scripts in web have an entry for each.
 type kind string
 
 const (
-	kindLine   kind = "line"
-	kindPoints kind = "points"
-	kindPaths  kind = "paths"
-	kindBand   kind = "band"
-	kindBars   kind = "bars"
-	kindHeat   kind = "heat"
-	kindHLine  kind = "hline"
-	kindVLine  kind = "vline"
+	kindLine    kind = "line"
+	kindPoints  kind = "points"
+	kindPaths   kind = "paths"
+	kindBand    kind = "band"
+	kindBars    kind = "bars"
+	kindCloud   kind = "cloud"
+	kindColumns kind = "columns"
+	kindErrors  kind = "errors"
+	kindText    kind = "text"
+	kindArrow   kind = "arrow"
+	kindHeat    kind = "heat"
+	kindHLine   kind = "hline"
+	kindVLine   kind = "vline"
 )
 
 type layer struct {
 	look
 	kind kind
 	name string
+	text string    // of a label
 	x, y []float64 // positions along each axis; paths and bands hold several runs of y, end to end
-	z    []float64 // a heat map's values
+	z    []float64 // a heat map's values, the weights of points, or half the width of columns
 }
 
 func (f *Figure) add(l layer, styles []Style) *Figure {
@@ -34,32 +40,45 @@ func (f *Figure) add(l layer, styles []Style) *Figure {
 	return f.each(func(p *plot) { p.layers = append(p.layers, l) })
 }
 
-// addRuns adds a layer in which each run of ys has a value for each x.
-func (f *Figure) addRuns(k kind, name string, xs []float64, runs [][]float64, styles []Style) *Figure {
+// runs returns a layer in which each run of ys has a value for each x.
+func (f *Figure) runs(k kind, name string, xs []float64, runs ...[]float64) layer {
 	for _, ys := range runs {
 		f.require(len(ys) == len(xs), "%q has %d x values and %d y values: give one y for each x", name, len(xs), len(ys))
 	}
-	return f.add(layer{kind: k, name: name, x: slices.Clone(xs), y: slices.Concat(runs...)}, styles)
+	return layer{kind: k, name: name, x: slices.Clone(xs), y: slices.Concat(runs...)}
 }
 
 // Line joins the points (xs[i], ys[i]) in order.
 func (f *Figure) Line(name string, xs, ys []float64, styles ...Style) *Figure {
-	return f.addRuns(kindLine, name, xs, [][]float64{ys}, styles)
-}
-
-// Points draws a dot at each (xs[i], ys[i]).
-func (f *Figure) Points(name string, xs, ys []float64, styles ...Style) *Figure {
-	return f.addRuns(kindPoints, name, xs, [][]float64{ys}, styles)
+	return f.add(f.runs(kindLine, name, xs, ys), styles)
 }
 
 // Paths draws many thin lines over the same xs under one name, such as the runs of an ensemble.
 func (f *Figure) Paths(name string, xs []float64, paths [][]float64, styles ...Style) *Figure {
-	return f.addRuns(kindPaths, name, xs, paths, styles)
+	return f.add(f.runs(kindPaths, name, xs, paths...), styles)
 }
 
 // Band shades the area between lower and upper.
 func (f *Figure) Band(name string, xs, lower, upper []float64, styles ...Style) *Figure {
-	return f.addRuns(kindBand, name, xs, [][]float64{lower, upper}, styles)
+	return f.add(f.runs(kindBand, name, xs, lower, upper), styles)
+}
+
+// ErrorBars draws a capped vertical line from lower[i] to upper[i] at each xs[i].
+func (f *Figure) ErrorBars(name string, xs, lower, upper []float64, styles ...Style) *Figure {
+	return f.add(f.runs(kindErrors, name, xs, lower, upper), styles)
+}
+
+// Bars draws a bar from zero to heights[i] at each xs[i], a little narrower than the closest two are apart.
+func (f *Figure) Bars(name string, xs, heights []float64, styles ...Style) *Figure {
+	l := f.runs(kindColumns, name, xs, heights)
+	places, apart := slices.Compact(sortedFinite(xs)), 1.0
+	for i := 1; i < len(places); i++ {
+		if d := places[i] - places[i-1]; i == 1 || d < apart {
+			apart = d
+		}
+	}
+	l.z = []float64{0.4 * apart}
+	return f.add(l, styles)
 }
 
 // Curve draws the function y between two values of x.

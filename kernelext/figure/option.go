@@ -47,10 +47,18 @@ func (a axis) scale() string {
 	return "value"
 }
 
+// A series is an ECharts series, with what the page needs to draw a label.
+type series struct {
+	charts.SingleSeries
+	Text    string `json:"text,omitempty"`
+	Circled bool   `json:"circled,omitempty"`
+	Shaded  bool   `json:"shaded,omitempty"`
+}
+
 // series returns the ECharts series of a layer, without its data. Whatever ECharts lacks is a custom
 // series, whose RenderItem names an entry of web/layers.js. Bands are among them because ECharts
 // builds its own from stacked lines, which go wrong on numeric, logarithmic and negative axes.
-func (l layer) series(c colour) charts.SingleSeries {
+func (l layer) series(c colour) series {
 	width, diameter, opacity := 2.0, 5.0, 1.0
 	s := charts.SingleSeries{Name: l.name, Type: types.ChartCustom, RenderItem: types.FuncStr(l.kind)}
 	switch l.kind {
@@ -64,6 +72,15 @@ func (l layer) series(c colour) charts.SingleSeries {
 		crowd := math.Log10(max(float64(len(l.x)), 30) / 30)
 		s.Type, s.RenderItem = types.ChartScatter, ""
 		diameter, opacity = cmp.Or(l.size, max(8-2.6*crowd, 2)), max(1-0.22*crowd, 0.45)
+		if l.z != nil {
+			opacity = min(opacity, 0.6)
+		}
+	case kindCloud:
+		diameter = l.size // 0 leaves it to the zoom
+	case kindText:
+		diameter = cmp.Or(l.size, 15)
+	case kindColumns:
+		opacity = 0.75
 	case kindPaths:
 		paths := float64(len(l.y) / max(len(l.x), 1))
 		width, opacity = 1, min(max(2.5/math.Sqrt(paths+1), 0.1), 0.85)
@@ -71,7 +88,7 @@ func (l layer) series(c colour) charts.SingleSeries {
 		opacity = 0.22
 	case kindBars:
 		opacity = 0.55
-	case kindHLine, kindVLine:
+	case kindHLine, kindVLine, kindErrors, kindArrow:
 		width = 1.5
 	}
 	if l.faint {
@@ -81,8 +98,8 @@ func (l layer) series(c colour) charts.SingleSeries {
 	s.Symbol, s.SymbolSize = "circle", math.Round(diameter*10)/10
 	s.ItemStyle = &opts.ItemStyle{Color: string(c), Opacity: alpha}
 	s.LineStyle = &opts.LineStyle{Color: string(c), Opacity: alpha, Width: float32(cmp.Or(l.size, width)), Type: l.dash}
-	if l.hollow {
+	if l.hollow && l.kind == kindPoints || l.hollow && l.marks {
 		s.ItemStyle = &opts.ItemStyle{Color: "transparent", BorderColor: string(c), BorderWidth: 1.25, Opacity: alpha}
 	}
-	return s
+	return series{s, l.text, l.circled, l.shaded}
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/verhulst-go/verhulst/kernelext/internal/cache/location"
 	"github.com/verhulst-go/verhulst/kernelext/internal/echarts"
 )
 
@@ -47,11 +48,11 @@ func writePage(title, fragment string) (string, error) {
 
 // installedECharts returns a script element with the copy that `verhulst lab` obtained, if there is one.
 func installedECharts() string {
-	cache, err := os.UserCacheDir()
+	cache, err := location.Root()
 	if err != nil {
 		return ""
 	}
-	script, err := os.ReadFile(filepath.Join(cache, "verhulst", "assets", echarts.File))
+	script, err := os.ReadFile(filepath.Join(cache, "assets", echarts.File))
 	if err != nil || fmt.Sprintf("%x", sha256.Sum256(script)) != echarts.SHA256 {
 		return ""
 	}

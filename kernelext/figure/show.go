@@ -59,7 +59,7 @@ var runtime = sync.OnceValue(func() string {
 		return b.String()
 	}
 	script := "const css = " + string(marshal(strings.ReplaceAll(read("figure.css"), "\n", ""))) + ";\n"
-	for _, name := range []string{"load.js", "theme.js", "layers.js", "heat.js", "plot.js", "controls.js", "figure.js"} {
+	for _, name := range []string{"load.js", "theme.js", "layers.js", "heat.js", "cloud.js", "diagram.js", "plot.js", "controls.js", "figure.js"} {
 		script += read(name)
 	}
 	return script

@@ -32,11 +32,13 @@ type library struct {
 type frameSpec struct {
 	Label string     `json:"label,omitempty"` // set on sliders only
 	Title string     `json:"title,omitempty"`
+	UpTo  *float64   `json:"upTo,omitempty"` // the last x that is shown
 	Plots []plotSpec `json:"plots"`
 }
 
 type plotSpec struct {
 	Title  string     `json:"title,omitempty"`
+	Bare   bool       `json:"bare,omitempty"`
 	Option int        `json:"option"`
 	Layers [][]int    `json:"layers,omitempty"` // a series, then its columns x, y and perhaps z
 	Heat   []float64  `json:"heat,omitempty"`   // the ends of the colour scale
@@ -83,12 +85,19 @@ func (f *Figure) spec() *spec {
 	if f.slider != nil {
 		s.Start = f.slider.start
 		digits := max(6, digitsFor(f.slider.values))
+		if f.slider.reveal {
+			s.Frames = slices.Repeat(s.Frames, len(f.slider.values))
+		}
 		for i, v := range f.slider.values {
 			if span := spanOf(f.slider.values, false); v*v < 1e-26*span.lo*span.lo {
 				v = 0 // what rounding left of it on the way up from negative values
 			}
 			s.Frames[i].Label = f.slider.name + " = " + strconv.FormatFloat(v, 'g', digits, 64)
-			s.Frames[i].Title = f.frames[i].title
+			if f.slider.reveal {
+				s.Frames[i].UpTo = &v
+			} else {
+				s.Frames[i].Title = f.frames[i].title
+			}
 		}
 	}
 	return s
@@ -102,7 +111,9 @@ func (f *Figure) extent(panel int) (x, y, z span) {
 		px, py := p.extent()
 		x, y = x.union(px), y.union(py)
 		for _, l := range p.layers {
-			z = z.union(spanOf(l.z, false))
+			if l.kind == kindHeat {
+				z = z.union(spanOf(l.z, false))
+			}
 		}
 	}
 	return x, y, z
@@ -112,8 +123,8 @@ func (s *spec) plot(p *plot, x, y, z span, colours map[string]colour) plotSpec {
 	if p.chart != nil {
 		return plotSpec{Title: p.title, Option: s.Options.add(p.chart.option), Chart: p.chart}
 	}
-	heat := slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == kindHeat })
-	ps := plotSpec{Title: p.title, Option: s.Options.add(marshal(p.option(p.x.ends(x, heat), p.y.ends(y, heat))))}
+	tight := p.bare || slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == kindHeat })
+	ps := plotSpec{Title: p.title, Bare: p.bare, Option: s.Options.add(marshal(p.option(p.x.ends(x, tight), p.y.ends(y, tight))))}
 	if z.lo <= z.hi {
 		ps.Heat = []float64{z.lo, z.hi}
 	}
@@ -123,7 +134,7 @@ func (s *spec) plot(p *plot, x, y, z span, colours map[string]colour) plotSpec {
 			c = cmp.Or(c, colours[l.name])
 		}
 		refs := []int{s.Series.add(marshal(l.series(c))), s.Data.add(column(l.x, p.x.log)), s.Data.add(column(l.y, p.y.log))}
-		if l.kind == kindHeat {
+		if l.kind == kindHeat || l.z != nil {
 			refs = append(refs, s.Data.add(column(l.z, false)))
 		}
 		ps.Layers = append(ps.Layers, refs)

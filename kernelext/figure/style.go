@@ -1,17 +1,30 @@
 package figure
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // A Style changes the look of one layer. Styles that mean nothing for a layer are ignored.
 type Style interface{ apply(*look) }
 
 type look struct {
-	colour       colour
-	dash         string
-	size         float64
-	bins         int
-	faint, marks bool
-	hollow       bool
+	colour          colour
+	dash            string
+	size            float64
+	bins            int
+	faint, marks    bool
+	hollow          bool
+	circled, shaded bool
+	weights         []float64
+}
+
+func lookOf(styles []Style) look {
+	var l look
+	for _, s := range styles {
+		s.apply(&l)
+	}
+	return l
 }
 
 // The colours of Okabe and Ito, which colour-blind readers can tell apart, with a grey, and
@@ -35,11 +48,13 @@ func (c colour) apply(l *look) { l.colour = c }
 
 // Variations on a layer, which tell it from the others without colour.
 const (
-	Dashed variation = iota // a dashed line
-	Dotted                  // a dotted line
-	Marked                  // a line with a dot at each value
-	Hollow                  // rings in place of dots
-	Faint                   // paler, to stay in the background
+	Dashed  variation = iota // a dashed line
+	Dotted                   // a dotted line
+	Marked                   // a line with a dot at each value
+	Hollow                   // rings in place of dots
+	Faint                    // paler, to stay in the background
+	Circled                  // text in a circle
+	Shaded                   // text in a shaded circle, as for an observed variable
 )
 
 type variation int
@@ -56,6 +71,10 @@ func (v variation) apply(l *look) {
 		l.hollow = true
 	case Faint:
 		l.faint = true
+	case Circled:
+		l.circled = true
+	case Shaded:
+		l.circled, l.shaded = true, true
 	}
 }
 
@@ -63,12 +82,24 @@ type styleFunc func(*look)
 
 func (s styleFunc) apply(l *look) { s(l) }
 
-// Size sets the width of a line, or the diameter of points, in pixels.
+// Size sets the width of a line, the diameter of points or the height of text, in pixels.
 func Size(pixels float64) Style {
 	if !(pixels > 0 && pixels <= 100) {
 		panic(fmt.Sprintf("figure: Size(%g) cannot be drawn: give more than 0 pixels and at most 100", pixels))
 	}
 	return styleFunc(func(l *look) { l.size = pixels })
+}
+
+// Weights makes the area of each of a layer's points proportional to its weight. A point of the mean
+// weight keeps its usual size, unless all must shrink for the heaviest to fit. A NaN hides its point.
+func Weights(weights []float64) Style {
+	for i, w := range weights {
+		if w < 0 || math.IsInf(w, 0) {
+			panic(fmt.Sprintf("figure: weight %d is %g: give finite weights of 0 or more, not their logarithms", i, w))
+		}
+	}
+	weights = append([]float64{}, weights...)
+	return styleFunc(func(l *look) { l.weights = weights })
 }
 
 // Bins sets the number of a histogram's bars.
@@ -86,6 +117,9 @@ func (f *Figure) colours() map[string]colour {
 	for _, frame := range f.frames {
 		for _, p := range frame.plots {
 			for _, l := range p.layers {
+				if l.kind == kindHeat {
+					continue // it has a scale, and takes no colour from the others
+				}
 				if l.colour == "" {
 					open = append(open, l.name)
 				} else if taken[l.colour] = true; byName[l.name] == "" && l.name != "" {

@@ -33,15 +33,21 @@ function build(root, spec, echarts, data, fail) {
   const legend = element("div", {className: "verhulst-legend"});
   const layersOf = plot => (plot.layers ?? []).map(([s, x, y, z]) => {
     const series = themed(spec.series[s], theme);
-    return {series, kind: series.renderItem ?? series.type, x: data[x], y: data[y], z: data[z], heat: plot.heat ?? [0, 0]};
+    return {series, kind: series.renderItem ?? series.type, x: data[x], y: data[y], z: data[z], heat: plot.heat ?? [0, 0], upTo: Number.MAX_VALUE};
   });
+
+  // Stored values are rounded, so the slider's reach has a little to spare.
+  const uncovered = (l, {xAxis: [x]}) => {
+    const {upTo} = spec.frames[frame];
+    return upTo === undefined ? l : reveal(l, upTo + 1e-4 * (x.type === "log" ? upTo : x.max - x.min));
+  };
 
   const draw = () => {
     spec.frames[frame].plots.forEach((plot, i) => {
       panels[i].title.textContent = plot.title ?? "";
       const option = spec.options[plot.option];
       if (plot.chart) plots[i]?.showChart(option, plot.chart.functions);
-      else plots[i]?.show(option, layersOf(plot).filter(l => !hidden.has(l.series.name)));
+      else plots[i]?.show(option, layersOf(plot).filter(l => !hidden.has(l.series.name)).map(l => uncovered(l, option)), plot.bare);
     });
     root.dataset.frame = frame;
   };
@@ -86,6 +92,8 @@ function build(root, spec, echarts, data, fail) {
     toggle(zooming, on => plots.forEach(plot => plot.setZooming(zooming = on)), "Drag a box, pinch, or hold Ctrl and scroll to zoom in", "Zoom"),
     element("button", {type: "button", title: "Zoom out (or double-click the plot)", onclick: reset}, "Reset"),
     element("button", {type: "button", title: "Save as a PNG picture", onclick: () => savePicture(root, theme)}, "Save")));
+  // A user's chart brings its own zoom, if any.
+  if (spec.frames[0].plots.every(plot => plot.chart)) root.querySelector(".verhulst-tools [aria-pressed]").remove();
   grid.ondblclick = reset;
   for (const {node} of panels) {
     node.style.height = spec.height + "px";

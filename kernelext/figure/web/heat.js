@@ -27,7 +27,7 @@ function raster({box}, paint) {
 kinds.heat = {
   draw: (l, v) => raster(v, (pixels, width, height, scale) => {
     const colours = ramp(l), [lo, hi] = l.heat, rows = l.y.length - 1;
-    const across = Array.from({length: width}, (_, a) => cell(l.x, v.x(v.box.x + (a + 0.5) / scale)));
+    const across = Array.from({length: width}, (_, a) => cell(l.x, v.x(v.box.x + (a + 0.5) / scale))).map(i => revealed(l, i) ? i : -1);
     for (let b = 0; b < height; b++) {
       const j = cell(l.y, v.y(v.box.y + (b + 0.5) / scale));
       for (let a = 0; a < width && j >= 0; a++) {
@@ -38,7 +38,7 @@ kinds.heat = {
   }),
   tell(l, v, p) {
     const i = cell(l.x, v.x(p.x)), j = cell(l.y, v.y(p.y)), k = i * (l.y.length - 1) + j;
-    return i >= 0 && j >= 0 && !isNaN(l.z[k]) &&
+    return revealed(l, i) && j >= 0 && !isNaN(l.z[k]) &&
       `${stored(l.z, k)} at ${number((l.x[i] + l.x[i + 1]) / 2, 5)}, ${number((l.y[j] + l.y[j + 1]) / 2, 5)}`;
   },
 };

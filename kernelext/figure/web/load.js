@@ -33,7 +33,12 @@ async function unpack(column) {
   const zipped = Uint8Array.from(atob(column.planes), c => c.charCodeAt(0));
   const stream = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("deflate"));
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  if (column.levels) {
+    const values = new (column.levels.every(v => Math.fround(v) === v) ? Float32Array : Float64Array)(column.length);
+    return values.map((_, i) => column.levels[planes[i >> 3] >> (i & 7) & 1]);
+  }
   const n = planes.length / 4, bits = new Uint32Array(n), floats = new Float32Array(bits.buffer);
   for (let i = 0; i < n; i++) bits[i] = planes[i] | planes[n + i] << 8 | planes[2 * n + i] << 16 | planes[3 * n + i] << 24;
+  for (let i = 1; i < n && column.delta; i++) bits[i] += bits[i - 1];
   return column.offset ? Float64Array.from(floats, v => v + column.offset) : floats;
 }

@@ -25,7 +25,7 @@ class Plot {
       return [v => start + length * (to(v) - lo) / (hi - lo), p => from(lo + (hi - lo) * (p - start) / length), log];
     };
     const [px, x] = scale("x", box.x, box.width), [py, y, logY] = scale("y", box.y + box.height, -box.height);
-    return {box, px, py, x, y, logY};
+    return {box, px, py, x, y, logY, layers: this.layers};
   }
 
   // showChart draws a user's own go-echarts option.
@@ -39,9 +39,9 @@ class Plot {
   }
 
   // show draws layers on the axes of option. While those stay the same, so does the zoom.
-  show(option, layers) {
-    const fresh = option !== this.option;
-    Object.assign(this, {option, layers});
+  show(option, layers, bare) {
+    const fresh = option !== this.option || bare !== this.bare;
+    Object.assign(this, {option, layers, bare});
     // An invisible sheet over the plot takes the pointer, so that one tooltip can speak for all layers.
     const sheet = this.custom(v => [{type: "rect", shape: {...v.box}, style: {fill: "transparent"}, cursor: "crosshair"}]);
     const series = [...layers.map(l => this.series(l)), {...sheet, silent: false}].map((s, i) => ({...s, z: 2 + i}));
@@ -56,7 +56,7 @@ class Plot {
 
   custom(draw) {
     return {
-      type: "custom", clip: true, silent: true, data: [[this.option.xAxis[0].min, this.option.yAxis[0].min]],
+      type: "custom", clip: !this.bare, silent: true, data: [[this.option.xAxis[0].min, this.option.yAxis[0].min]],
       renderItem: () => ({type: "group", children: draw(this.view()).map(child => ({...child, emphasisDisabled: true}))}),
     };
   }
@@ -65,6 +65,10 @@ class Plot {
     if (l.series.type === "custom") return {...this.custom(v => kinds[l.kind].draw(l, v)), name: l.series.name};
     const data = Array.from(l.x, (x, i) => [x, l.y[i]]), drawn = i => !isNaN(l.x[i] + l.y[i]);
     const series = {...l.series, data, silent: true, clip: true, progressive: 0, large: !l.series.itemStyle.borderColor, largeThreshold: 20000};
+    if (l.z) {
+      const sizes = diameters(l);
+      Object.assign(series, {large: false, symbolSize: (_, {dataIndex}) => sizes[dataIndex]});
+    }
     // A value with a gap on both sides has no line to it, so it gets a dot.
     const alone = i => drawn(i) && !drawn(i - 1) && !drawn(i + 1);
     if (l.kind === "line" && !series.showSymbol && data.some((_, i) => alone(i))) {
@@ -76,21 +80,26 @@ class Plot {
   // frame completes the option from option.go with the theme and the page's functions.
   frame() {
     const {theme, option} = this, font = {fontFamily: "system-ui, sans-serif", fontSize: 13};
-    const axis = (a, pixels) => ({
-      ...a, splitNumber: Math.max(2, Math.min(7, Math.round(pixels))), nameTextStyle: {...font, color: theme.text},
-      axisLabel: {...a.axisLabel, color: theme.text, formatter: tick}, axisTick: {show: false},
+    // ECharts makes room for the labels at an axis's ends even if it hides them, and they can be long.
+    const label = name => v => {
+      const model = this.chart.getModel().getComponent(name), end = model.axis.scale.getExtent().indexOf(v);
+      return end >= 0 && !model.get(["axisLabel", end ? "showMaxLabel" : "showMinLabel"]) ? "" : tick(v);
+    };
+    const axis = (name, a, pixels) => ({
+      ...a, show: !this.bare, splitNumber: Math.max(2, Math.min(7, Math.round(pixels))), nameTextStyle: {...font, color: theme.text},
+      axisLabel: {...a.axisLabel, color: theme.text, formatter: label(name)}, axisTick: {show: false},
       axisLine: {...a.axisLine, lineStyle: {color: theme.axis}}, splitLine: {lineStyle: {color: theme.grid}},
     });
     const [x] = option.xAxis, [y] = option.yAxis, height = this.chart.getHeight();
     return {
       ...option, backgroundColor: "transparent", textStyle: font,
-      grid: {left: y.name ? 28 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
-      xAxis: axis(x, this.chart.getWidth() / 95),
+      grid: this.bare ? {left: 48, right: 48, top: 34, bottom: 34} : {left: y.name ? 30 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
+      xAxis: axis("xAxis", x, this.chart.getWidth() / 95),
       // ECharts would put this name at a fixed distance, on top of wide labels.
-      yAxis: {...axis(y, height / 65), name: ""},
-      graphic: {type: "text", silent: true, x: 9, y: height / 2 - 18, rotation: Math.PI / 2, style: {...font, text: y.name ?? "", fill: theme.text, align: "center", verticalAlign: "middle"}},
+      yAxis: {...axis("yAxis", y, height / 65), name: ""},
+      graphic: {type: "text", silent: true, x: 9, y: height / 2 - 18, rotation: Math.PI / 2, style: {...font, text: !this.bare && y.name || "", fill: theme.text, align: "center", verticalAlign: "middle"}},
       tooltip: {
-        ...option.tooltip, className: "verhulst-tooltip", confine: true, transitionDuration: 0, padding: [5, 9], formatter: () => this.tooltip(),
+        ...option.tooltip, show: !this.bare, className: "verhulst-tooltip", confine: true, transitionDuration: 0, padding: [5, 9], formatter: () => this.tooltip(),
         backgroundColor: theme.page, borderColor: theme.axis, textStyle: {...font, color: theme.text, fontSize: 12},
       },
       // The toolbox is kept out of sight, and worked by the figure's buttons.

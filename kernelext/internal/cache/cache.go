@@ -11,20 +11,18 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/cache/location"
 )
 
 // EnvVar names the environment variable that moves the cache.
-const EnvVar = "VERHULST_CACHE"
+const EnvVar = location.EnvVar
 
 // Dir returns the absolute path of a folder in the cache, which it creates if need be.
 func Dir(elem ...string) (string, error) {
-	root := os.Getenv(EnvVar)
-	if root == "" {
-		user, err := os.UserCacheDir()
-		if err != nil {
-			return "", fmt.Errorf("there is no cache folder (%w): set %s to one", err, EnvVar)
-		}
-		root = filepath.Join(user, "verhulst")
+	root, err := location.Root()
+	if err != nil {
+		return "", err
 	}
 	dir, err := filepath.Abs(filepath.Join(root, filepath.Join(elem...)))
 	if err == nil {

@@ -1,0 +1,120 @@
+package figure_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/chromedp"
+
+	"github.com/verhulst-go/verhulst/kernelext/display"
+	"github.com/verhulst-go/verhulst/kernelext/figure"
+)
+
+func TestInBrowser(t *testing.T) {
+	b := startBrowser(t)
+
+	t.Run("gallery in both themes", func(t *testing.T) {
+		table := display.NewTable("Estimates", "parameter", "value", "error").Row("r", 0.55, 0.0123).Row("K", 660.2, nil)
+		b.setScheme(t, "light")
+		b.draw(t, fragments(gallery()...)+table.HTML())
+		b.expect(t, `chart().getOption().xAxis[0].axisLabel.color === "#333"`)
+		b.screenshot(t, "light")
+		b.setScheme(t, "dark")
+		defer b.setScheme(t, "light")
+		b.expect(t, `until(() => chart().getOption().xAxis[0].axisLabel.color === "#ddd")`)
+		b.expect(t, `!$(".verhulst-note") && coloured() > 1000`)
+		b.screenshot(t, "dark")
+	})
+
+	t.Run("each kind of layer leaves its mark", func(t *testing.T) {
+		xs, ys, red := []float64{1, 2, 3}, []float64{2, 1, 3}, figure.Red
+		many := figure.Steps(0, 1, 1e-4)
+		f := func() *figure.Figure { return figure.New("") }
+		figures := []*figure.Figure{
+			f(), f().Line("", xs, ys, red), f().Points("", xs, ys, red), f().Points("", xs, ys, red, figure.Weights(ys)),
+			f().Points("", many, many, red), f().Paths("", xs, [][]float64{ys}, red), f().Band("", xs, xs, ys, red),
+			f().Bars("", xs, ys, red), f().ErrorBars("", xs, xs, ys, red), f().Histogram("", ys, red), f().KernelDensity("", ys, red),
+			f().HLine("", 1, red), f().VLine("", 1, red), f().HeatMap("", xs, xs, [][]float64{ys, xs, ys}, red),
+			f().Text(1, 1, "label", red), f().Arrow(0, 0, 1, 1, red),
+		}
+		b.draw(t, fragments(figures...))
+		counts := eval[[]int](t, b, `all(".verhulst-chart").map((_, i) => coloured(i))`)
+		if len(counts) != len(figures) || counts[0] != 0 || slices.Min(counts[1:]) < 30 {
+			t.Errorf("coloured pixels: %v; want none in the empty figure, and some in each other", counts)
+		}
+	})
+
+	t.Run("packed columns arrive whole", func(t *testing.T) {
+		xs := figure.Steps(-1000, 1000, 1)
+		b.draw(t, figure.New("").Line("", xs, apply(xs, func(x float64) float64 { return float64(int(x) & 1) })).
+			Line("", xs, apply(xs, func(x float64) float64 { return float64(1e9 + int(x)&3) })).HTML())
+		b.expect(t, `chart().getOption().series[0].data.filter(([x, y], i) => x === i - 1000 && y === (x & 1)).length === 2001`)
+		b.expect(t, `chart().getOption().series[1].data.filter(([x, y]) => y === 1e9 + (x & 3)).length === 2001`)
+	})
+
+	t.Run("a cloud is revealed, and repainted at each zoom", func(t *testing.T) {
+		b.draw(t, bifurcations().HTML())
+		whole := eval[int](t, b, `coloured()`)
+		b.expect(t, fmt.Sprintf(`(slide(60), until(() => coloured() > 100 && coloured() < %d))`, whole/10))
+		b.expect(t, `(slide(120), chart().dispatchAction({type: "dataZoom", batch: [{dataZoomIndex: 0, startValue: 3.82, endValue: 3.87}]}), true)`)
+		b.expect(t, fmt.Sprintf(`until(() => extent()[0] === 3.82 && coloured() > %d)`, whole/2))
+		b.screenshot(t, "zoomed")
+	})
+
+	t.Run("thirty figures beside RequireJS share one download", func(t *testing.T) {
+		amd := `<script>window.define = Object.assign(() => window.swallowed = true, {amd: {}})</script>`
+		b.draw(t, amd+fragments(slices.Repeat([]*figure.Figure{growth(), growthRates()}, 15)...))
+		b.expect(t, `until(() => all(".verhulst-chart").every((_, i) => coloured(i) > 100))`)
+		b.expect(t, `all(".verhulst-chart").length === 30 && !window.swallowed`)
+		b.expect(t, `performance.getEntriesByType("resource").filter(r => r.name.includes("echarts")).length === 1`)
+	})
+
+	t.Run("caption and advice in place of a blank", func(t *testing.T) {
+		for policy, advice := range map[string]string{"connect-src 'none'": "is not installed here", "script-src 'none'": "has not run here"} {
+			b.load(t, `<script>document.head.append(Object.assign(document.createElement("meta"), `+
+				`{httpEquiv: "Content-Security-Policy", content: "`+policy+`"}))</script>`+growth().HTML())
+			b.expect(t, fmt.Sprintf(`until(() => document.body.innerText.includes(%q))`, advice))
+			if text := eval[string](t, b, `document.body.innerText`); !strings.Contains(text, "Growth in a flask") || !strings.Contains(text, "verhulst lab") {
+				t.Errorf("with %s the page says %q", policy, text)
+			}
+		}
+	})
+
+	t.Run("tooltip keeps labels as text", func(t *testing.T) {
+		const name = "<b id=markup>a</b> </script> {a|b}"
+		b.draw(t, figure.New(name).Axes(name, name).Points(name, []float64{1, 2, 3}, []float64{10, 25, 30}).HTML())
+		x, y := b.pixel(t, 2, 25)
+		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x, y))
+		b.expect(t, `until(() => $(".verhulst-tooltip")?.textContent)`)
+		b.expect(t, fmt.Sprintf(`$(".verhulst-tooltip").textContent.endsWith(%q) && !$("#markup")`, name+": 25 at 2"))
+	})
+
+	t.Run("slider and play", func(t *testing.T) {
+		b.draw(t, growthRates().HTML())
+		b.expect(t, `(slide(2), $("output").textContent === "r = 0.6" && Math.abs(chart().getOption().series[0].data[120][1] - 510.2) < 0.1)`)
+		b.do(t, chromedp.Click(chromedp.CSS(".verhulst-play")))
+		b.expect(t, `until(() => $("output").textContent === "r = 1" && $(".verhulst-play").textContent === "Play")`)
+	})
+
+	t.Run("zoom, reset and save", func(t *testing.T) {
+		b.draw(t, growth().HTML())
+		x0, y0 := b.pixel(t, 5, 500)
+		x1, y1 := b.pixel(t, 10, 100)
+		b.do(t, chromedp.DragAndDropXY(x0, y0, x1, y1, 5))
+		b.expect(t, `until(() => Math.abs(extent()[0] - 5) + Math.abs(extent()[1] - 10) < 0.2)`)
+		b.do(t, chromedp.Click(chromedp.CSS(".verhulst-tools :nth-child(2)")))
+		b.expect(t, `until(() => extent()[0] === 0 && extent()[1] > 18)`)
+		b.expect(t, `!!(HTMLAnchorElement.prototype.click = function () { window.saved = this; })`)
+		b.do(t, chromedp.Click(chromedp.CSS(".verhulst-tools :nth-child(3)")))
+		b.expect(t, `saved.download === "Growth-in-a-flask.png" && saved.href.startsWith("data:image/png") && saved.href.length > 50000`)
+	})
+
+	t.Run("a user's chart", func(t *testing.T) {
+		b.draw(t, ownChart().HTML())
+		b.expect(t, `until(() => coloured() > 1000)`)
+		b.expect(t, `chart().getOption().yAxis[0].axisLabel.formatter(5) === "5 kg"`)
+	})
+}
