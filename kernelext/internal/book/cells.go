@@ -42,7 +42,16 @@ func (c *chapter) compose(book []*chapter) error {
 	return nil
 }
 
+// isSetUp reports whether a cell links the library and runs no program, so that a reader can skip it.
+func isSetUp(cell notebook.Cell) bool {
+	return strings.Contains(cell.Source, "VERHULST_SETUP") && !strings.Contains(cell.Source, "%%") && !strings.Contains(cell.Source, "func ")
+}
+
 func (w *composer) code(cell notebook.Cell) error {
+	if isSetUp(cell) {
+		w.WriteString("<details><summary>Set-up and imports</summary>")
+		defer w.WriteString("</details>\n")
+	}
 	w.WriteString(`<div class="cell">` + highlight(cell.Source, "go"))
 	for _, out := range cell.Outputs {
 		switch out.Type {
@@ -71,6 +80,9 @@ var terminalCodes = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]|[^\r\n]*\r`)
 func (w *composer) terminal(class, text string) {
 	text = strings.TrimRight(strings.ReplaceAll(text, "\r\n", "\n"), "\r\n")
 	text = terminalCodes.ReplaceAllString(text, "")
+	if !strings.Contains(text, "  ") && !strings.Contains(text, "\t") {
+		class += " sentences" // it has no columns to keep, so its lines may wrap
+	}
 	fmt.Fprintf(w, `<pre class="output %s"><samp>%s</samp></pre>`, html.EscapeString(class), html.EscapeString(text))
 }
 

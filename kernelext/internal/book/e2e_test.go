@@ -1,0 +1,88 @@
+package book
+
+import (
+	"context"
+	"fmt"
+	"image/color"
+	"image/png"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/browser"
+)
+
+// TestEndToEnd publishes a user's notebook, and reads it in a browser that reaches no network.
+func TestEndToEnd(t *testing.T) {
+	if os.Getenv("VERHULST_E2E") != "1" {
+		t.Skip("needs Python, Chromium and the network: set VERHULST_E2E=1")
+	}
+	source, dir := os.DirFS("../../.."), t.TempDir()
+	write(t, filepath.Join(dir, "title.txt"), "Doubling")
+	writeNotebook(t, filepath.Join(dir, "growth.ipynb"),
+		prose("# Growth\n\nIt costs \\$5 or $6.\n\nWith $r_1 > 0$:\n\n$$\nP_t = "+strings.Repeat("(1 + r)", 20)+" P_0 \\tag{1}\n$$"),
+		code("!*sh \"$VERHULST_SETUP\"\n%noautoget\nimport \"github.com/verhulst-go/verhulst/kernelext/figure\"\n%%\n"+
+			"title, _ := os.ReadFile(\"title.txt\")\n"+
+			`figure.New(string(title)).Axes("t", "n").Line("n", []float64{0, 1, 2}, []float64{1, 2, 4}).Show()`))
+	opts := Options{Dir: filepath.Join(t.TempDir(), "my site"), Notebooks: []string{dir}, Figures: true, Progress: io.Discard}
+	if err := Build(t.Context(), source, opts); err != nil {
+		t.Fatal(err)
+	}
+	site := contents(t, opts.Dir)
+
+	t.Run("the picture has a coloured line", func(t *testing.T) {
+		picture, err := png.Decode(strings.NewReader(site["figures/growth-01-doubling.png"]))
+		if err != nil {
+			t.Fatal(err)
+		}
+		size, columns := picture.Bounds().Size(), 0
+		for x := range size.X {
+			for y := range size.Y {
+				if c := color.RGBAModel.Convert(picture.At(x, y)).(color.RGBA); max(c.R, c.G, c.B)-min(c.R, c.G, c.B) > 100 {
+					columns++
+					break
+				}
+			}
+		}
+		if columns < size.X/2 {
+			t.Errorf("only %d of %d columns have colour", columns, size.X)
+		}
+	})
+
+	t.Run("the page is live and fits a phone", func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), patience)
+		defer cancel()
+		tab, stop, err := browser.Start(ctx)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer stop()
+		if err := chromedp.Do(tab, chromedp.EmulateViewport(375, 800), chromedp.Navigate("file://"+filepath.Join(opts.Dir, "growth.html"))); err != nil {
+			t.Fatal(err)
+		}
+		got, err := chromedp.Run(tab, chromedp.Evaluate[string](`(async () => {
+			await MathJax.startup.promise;
+			const figure = document.querySelector("figure"), count = selector => document.querySelectorAll(selector).length;
+			figure.scrollIntoView();
+			while (figure.dataset.state === "waiting") await new Promise(requestAnimationFrame);
+			return [figure.dataset.state, count("mjx-container") + " formulas", count("[data-mjx-error]") + " errors",
+				document.documentElement.scrollWidth > innerWidth ? "too wide" : "fits", document.querySelector("main p").innerText].join(", ");
+		})()`, chromedp.EvalAwaitPromise))
+		if want := "drawn, 2 formulas, 0 errors, fits, It costs $5 or $6."; err != nil || got != want {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
+	})
+
+	t.Run("a failing cell leaves the site as it was", func(t *testing.T) {
+		writeNotebook(t, filepath.Join(dir, "growth.ipynb"), code("%%\nprintln(missing)"))
+		wantAll(t, fmt.Sprint(Build(t.Context(), source, opts)), "growth.ipynb", "cell 1", "line 2", "missing")
+		if !maps.Equal(contents(t, opts.Dir), site) {
+			t.Error("the site changed")
+		}
+	})
+}
