@@ -31,6 +31,9 @@ type Report struct {
 // even with an error.
 func Init(source fs.FS, dir string) (Report, error) {
 	var report Report
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return report, fmt.Errorf("%s is a file: name a folder for the notebooks", dir)
+	}
 	if err := report.fill(source, dir); err != nil {
 		return report, fmt.Errorf("cannot write the notebooks to %s: %w", dir, err)
 	}
