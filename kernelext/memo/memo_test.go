@@ -49,6 +49,7 @@ func slow(n int) *timed.Result {
 	for _, step := range []struct{ code, want string }{
 		{call, "ran 2\n"},
 		{"var unrelated = 1\n%%\nmemo.Call(slow, 1).Value = 9\nfmt.Println(memo.Call(slow, 1).Value)\nfmt.Println(memo.Call(slow, 2).Value)", "2\nran 4\n"},
+		{"%test -test.run=Twice\nfunc TestTwice(*testing.T) { fmt.Println(memo.Call(slow, 3).Value, memo.Call(slow, 3).Value) }", "ran 6 6\nPASS\n"},
 		{"const extra = 10\n" + call, "ran 22\n"},
 		{"!sed -i.old 's/2 \\* n/3 * n/' timed/timed.go\n" + call, "ran 33\n"},
 		{"%goflags -ldflags=-s -tags=other\n" + call, "ran 33\n"},

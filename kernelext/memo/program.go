@@ -194,13 +194,13 @@ func uninstantiated(typ ast.Expr) ast.Expr {
 // The parser's resolution is deprecated because it cannot tell what the keys of composite literals
 // are, which [walker.literal] works out. It is right elsewhere, and far lighter than go/types.
 func (f *file) isLocal(name *ast.Ident) bool {
-	return name.Obj != nil && name.Obj != f.syntax.Scope.Lookup(name.Name) //nolint:staticcheck // see above
+	return name.Obj != nil && name.Obj != f.syntax.Scope.Lookup(name.Name)
 }
 
 // imported returns the package and the name in an expression such as math.Exp.
 func (f *file) imported(expr ast.Expr) (pkg, name string, ok bool) {
 	if selector, is := expr.(*ast.SelectorExpr); is {
-		if x, is := selector.X.(*ast.Ident); is && x.Obj == nil { //nolint:staticcheck // see isLocal
+		if x, is := selector.X.(*ast.Ident); is && x.Obj == nil {
 			pkg, ok = f.imports[x.Name]
 			return pkg, selector.Sel.Name, ok
 		}

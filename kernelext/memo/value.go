@@ -87,7 +87,7 @@ func (h *hasher) number(n uint64) {
 
 func (h *hasher) text(s string) {
 	h.number(uint64(len(s)))
-	io.WriteString(h.out, s)
+	_, _ = io.WriteString(h.out, s)
 }
 
 // flag writes a truth value and returns it.

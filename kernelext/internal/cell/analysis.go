@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"go/ast"
@@ -8,6 +9,7 @@ import (
 	"go/scanner"
 	"go/token"
 	"go/types"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -151,14 +153,15 @@ func (e *exportData) Import(path string) (*types.Package, error) {
 	if pkg := e.packages[path]; pkg != nil && pkg.Complete() {
 		return pkg, nil
 	}
-	f, err := os.Open(e.files[path])
+	data, err := os.ReadFile(e.files[path])
 	if err != nil {
 		return nil, fmt.Errorf("no export data for %s: %w", path, err)
 	}
-	defer f.Close()
-	r, err := gcexportdata.NewReader(f)
-	if err != nil {
-		return nil, err
+	var r io.Reader = bytes.NewReader(data)
+	if bytes.HasPrefix(data, []byte("!<arch>")) {
+		if r, err = gcexportdata.NewReader(r); err != nil { //nolint:staticcheck // before Go 1.28, go list names an archive
+			return nil, err
+		}
 	}
 	return gcexportdata.Read(r, e.fset, e.packages, path)
 }

@@ -81,7 +81,9 @@ func (sc *script) check() error {
 }
 
 func directiveError(sp special, err error) *Error {
-	return (&Error{Name: "DirectiveError"}).report(sp.at, err.Error(), false)
+	e := &Error{Name: "DirectiveError"}
+	e.report(sp.at, err.Error(), false)
+	return e
 }
 
 func (s *Session) setArgs(_ context.Context, args []string, _ *sink) error {

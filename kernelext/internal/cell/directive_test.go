@@ -31,8 +31,8 @@ var stamp string
 func main() {
 	flag.Parse()
 	dir, _ := os.Getwd()
-	fmt.Printf("%d %q %s %s %s %q", *n, flag.Args(), stamp, os.Getenv("GREETING"), dir, os.Getenv("GOMEMLIMIT"))
-}`, fmt.Sprintf(`3 ["two words"] linked good day %s %q`, want, s.tool.getenv("GOMEMLIMIT")))
+	fmt.Printf("%d %q %s %s %s %q", *n, flag.Args(), stamp, os.Getenv("GREETING"), dir, os.Getenv("GOGC"))
+}`, fmt.Sprintf(`3 ["two words"] linked good day %s %q`, want, s.tool.getenv("GOGC")))
 	s.prints("%goflags \"\"\n%% -n 4\nfmt.Print(*n, flag.Args(), stamp)", "%goflags=[]\n4 []")
 }
 

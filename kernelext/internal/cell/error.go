@@ -32,13 +32,13 @@ func newError(name, message string) *Error {
 }
 
 // report adds a message and the line that it is about. The first place becomes the error's own.
-func (e *Error) report(at place, message string, caret bool) *Error {
+func (e *Error) report(at place, message string, caret bool) {
 	if e.Message == "" {
 		e.Message = message
 	}
 	if !at.known() {
 		e.Traceback = append(e.Traceback, message)
-		return e
+		return
 	}
 	if e.Line == 0 {
 		e.Cell, e.Line = at.src.number, at.line()
@@ -48,7 +48,6 @@ func (e *Error) report(at place, message string, caret bool) *Error {
 	if caret {
 		e.Traceback = append(e.Traceback, "    "+notTab.ReplaceAllString(before, " ")+"^")
 	}
-	return e
 }
 
 func (e *Error) hint(advice string) { e.Traceback = append(e.Traceback, "", advice) }
@@ -67,7 +66,8 @@ func syntaxError(code *text, err error) *Error {
 	}
 	offset := min(list[0].Pos.Offset, len(code.code)-1)
 	at := code.origin(offset, len(code.code))
-	e := (&Error{Name: "CompileError"}).report(at, "syntax error: "+list[0].Msg, true)
+	e := &Error{Name: "CompileError"}
+	e.report(at, "syntax error: "+list[0].Msg, true)
 	if before, after := at.around(); before != "" && strings.TrimSpace(before) == "" && strings.HasPrefix(after, "%") {
 		e.hint("A directive must start in the first column.")
 	} else if strings.HasPrefix(list[0].Msg, "expected declaration") && !strings.HasPrefix(after, "}") {

@@ -137,8 +137,8 @@ func (g *goTool) offline() *goTool {
 }
 
 // lazyCollector spares the go command, the compiler and the linker most of their garbage collection,
-// since they end within moments. The user's own settings prevail.
-var lazyCollector = []string{"GOGC=off", "GOMEMLIMIT=512MiB"}
+// since they end within moments. The user's own setting prevails.
+var lazyCollector = []string{"GOGC=400"}
 
 // run runs the go command.
 func (g *goTool) run(ctx context.Context, args ...string) (stdout, stderr string, err error) {

@@ -93,7 +93,7 @@ func (s *student) prints(code, want string) {
 }
 
 // fails runs a cell that must give an error of this name, whose report holds the parts.
-func (s *student) fails(code, name string, parts ...string) *Error {
+func (s *student) fails(code, name string, parts ...string) Error {
 	s.t.Helper()
 	e := s.try(s.t.Context(), code, new(transcript))
 	if e == nil {
@@ -103,7 +103,7 @@ func (s *student) fails(code, name string, parts ...string) *Error {
 		s.t.Errorf("%s\ngave %s (%v), want %s", code, e.Name, e, name)
 	}
 	holds(s.t, strings.Join(e.Traceback, "\n"), parts...)
-	return e
+	return *e
 }
 
 // remembers checks what %ls says.
@@ -136,7 +136,7 @@ func holds(t testing.TB, text string, parts ...string) {
 	}
 }
 
-func pointsAt(t testing.TB, e *Error, cell, line int) {
+func pointsAt(t testing.TB, e Error, cell, line int) {
 	t.Helper()
 	if e.Cell != cell || e.Line != line {
 		t.Errorf("%q points at cell %d, line %d, want cell %d, line %d", e.Message, e.Cell, e.Line, cell, line)
