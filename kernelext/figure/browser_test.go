@@ -2,6 +2,8 @@ package figure_test
 
 import (
 	"fmt"
+	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -60,8 +62,13 @@ func TestInBrowser(t *testing.T) {
 		whole := eval[int](t, b, `coloured()`)
 		b.expect(t, fmt.Sprintf(`(slide(60), until(() => coloured() > 100 && coloured() < %d))`, whole/10))
 		b.expect(t, `(slide(120), chart().dispatchAction({type: "dataZoom", batch: [{dataZoomIndex: 0, startValue: 3.82, endValue: 3.87}]}), true)`)
-		b.expect(t, fmt.Sprintf(`until(() => extent()[0] === 3.82 && coloured() > %d)`, whole/2))
 		b.screenshot(t, "zoomed")
+		if from, now := eval[float64](t, b, `extent()[0]`), eval[int](t, b, `coloured()`); math.Abs(from-3.82) > 1e-6 || now == whole || now < whole/2 {
+			t.Errorf("zoomed to r = %g, the cloud covers %d pixels; whole, it covers %d", from, now, whole)
+		}
+		t.Logf("a repaint of all points takes %.0f ms", eval[float64](t, b, `(() => {
+			$(".verhulst-tools :nth-child(2)").click();
+			const start = performance.now(); slide(120); return performance.now() - start; })()`))
 	})
 
 	t.Run("thirty figures beside RequireJS share one download", func(t *testing.T) {
@@ -110,6 +117,15 @@ func TestInBrowser(t *testing.T) {
 		b.expect(t, `!!(HTMLAnchorElement.prototype.click = function () { window.saved = this; })`)
 		b.do(t, chromedp.Click(chromedp.CSS(".verhulst-tools :nth-child(3)")))
 		b.expect(t, `saved.download === "Growth-in-a-flask.png" && saved.href.startsWith("data:image/png") && saved.href.length > 50000`)
+	})
+
+	t.Run("a saved page takes ECharts from the cache", func(t *testing.T) {
+		library, err := os.ReadFile(b.library)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.load(t, showInFolder(t, cacheWith(t, library)))
+		b.expect(t, `until(() => $("[data-state=drawn]") && coloured() > 1000)`)
 	})
 
 	t.Run("a user's chart", func(t *testing.T) {

@@ -19,7 +19,9 @@ function cloudInk(l, v, width, height, scale) {
   }
   const tall = scale * (l.series.symbolSize || Math.min(Math.max(0.4 * Math.sqrt(box.width * box.height / seen), 1 / scale), 3));
   const apart = scale * (v.px(l.x[to - 1]) - v.px(l.x[from])) / (columns - 1);
-  const wide = to - from > 10 * columns && apart < 6 * scale ? apart * Math.max(1, Math.round(tall / apart)) : tall;
+  // Hundreds of columns sweep a continuous quantity, so they stay joined far into a zoom.
+  const perColumn = (to - from) / columns, joined = perColumn > 10 && apart < scale * (l.x.length > 200 * perColumn ? 30 : 6);
+  const wide = joined ? apart * Math.max(1, Math.round(tall / apart)) : tall;
   for (let i = from, left = 0; i < to; i++) {
     if (i === from || l.x[i] !== l.x[i - 1]) left = scale * (v.px(l.x[i]) - box.x) - wide / 2;
     const upper = scale * (v.py(l.y[i]) - box.y) - tall / 2;
@@ -37,10 +39,11 @@ kinds.cloud = {
   draw: (l, v) => raster(v, (pixels, width, height, scale) => {
     const ink = cloudInk(l, v, width, height, scale), colours = ramp(l), end = scale * (v.px(l.upTo) - v.box.x) + 1;
     let total = 0, inked = 0;
-    for (const amount of ink) if (amount > 0) total += amount, inked++;
-    // A pixel with the mean amount is half dark, so both the thin and the dense parts show.
+    for (const amount of ink) if (amount > 0) total += Math.sqrt(amount), inked++;
+    const typical = (total / inked) ** 2;
+    // A pixel with the typical amount is half dark, so both the thin and the dense parts show.
     for (let k = 0; k < ink.length; k++) {
-      if (ink[k] > 0 && k % width < end) pixels[k] = colours[Math.round(255 * l.series.itemStyle.opacity * (1 - 0.93 * Math.exp(-0.8 * ink[k] * inked / total)))];
+      if (ink[k] > 0 && k % width < end) pixels[k] = colours[Math.round(255 * l.series.itemStyle.opacity * (1 - 0.93 * Math.exp(-0.8 * ink[k] / typical)))];
     }
   }),
   tell(l, v, p) {
