@@ -66,7 +66,7 @@ func TestInBrowser(t *testing.T) {
 		if from, now := eval[float64](t, b, `extent()[0]`), eval[int](t, b, `coloured()`); math.Abs(from-3.82) > 1e-6 || now == whole || now < whole/2 {
 			t.Errorf("zoomed to r = %g, the cloud covers %d pixels; whole, it covers %d", from, now, whole)
 		}
-		t.Logf("a repaint of all points takes %.0f ms", eval[float64](t, b, `(() => {
+		t.Logf("a step of the slider takes %.0f ms", eval[float64](t, b, `(() => {
 			$(".verhulst-tools :nth-child(2)").click();
 			const start = performance.now(); slide(120); return performance.now() - start; })()`))
 	})
@@ -97,6 +97,23 @@ func TestInBrowser(t *testing.T) {
 		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x, y))
 		b.expect(t, `until(() => $(".verhulst-tooltip")?.textContent)`)
 		b.expect(t, fmt.Sprintf(`$(".verhulst-tooltip").textContent.endsWith(%q) && !$("#markup")`, name+": 25 at 2"))
+	})
+
+	t.Run("one tooltip speaks for all layers", func(t *testing.T) {
+		xs, ys, many := []float64{1, 2, 3}, []float64{1, 2, 4}, figure.Steps(0, 4, 1.0/2048)
+		b.draw(t, figure.New("").HeatMap("heat", xs, xs, [][]float64{xs, {5, 6, 7}, xs}).Bars("bars", xs, ys).
+			ErrorBars("errors", xs, xs, []float64{4, 4, 4}).Points("particles", xs, ys, figure.Weights([]float64{0.1, 0.7, 0.2})).
+			Points("cloud", many, many).Histogram("sample", ys).Text(2, 2, "label").Arrow(1, 1, 2, 2).Reveal("x", xs).HTML())
+		x, y := b.pixel(t, 2, 2)
+		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x, y))
+		b.expect(t, `until(() => $(".verhulst-tooltip")?.textContent)`)
+		text := eval[string](t, b, `$(".verhulst-tooltip").textContent`)
+		for _, want := range []string{"heat: 6 at 2, 2", "bars: 2 at 2", "errors: 2 to 4", "2 at 2, weight 0.7", "cloud: ", "33.3% between 1.5 and 2.5"} {
+			if !strings.Contains(text, want) {
+				t.Errorf("the tooltip %q lacks %q", text, want)
+			}
+		}
+		b.expect(t, `(slide(1), String(chart().getOption().series.find(s => s.name === "particles").data.map(p => p[0])) === "1,2,NaN")`)
 	})
 
 	t.Run("slider and play", func(t *testing.T) {

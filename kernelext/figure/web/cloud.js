@@ -10,7 +10,7 @@ function firstFrom(sorted, x) {
 // cloudInk spreads each point in view over a small box. Points that stand in columns get boxes as wide
 // as the columns are apart, since any other width would beat against the pixels and draw stripes.
 function cloudInk(l, v, width, height, scale) {
-  const {box} = v, from = firstFrom(l.x, v.x(box.x)), to = firstFrom(l.x, v.x(box.x + box.width + 1));
+  const {box} = v, from = firstFrom(l.x, v.x(box.x - 15)), to = firstFrom(l.x, v.x(box.x + box.width + 15));
   const bottom = v.y(box.y + box.height), top = v.y(box.y), ink = new Float32Array(width * height);
   let seen = 0, columns = 0;
   for (let i = from; i < to; i++) {
@@ -35,9 +35,20 @@ function cloudInk(l, v, width, height, scale) {
   return ink;
 }
 
+// A slider that reveals a cloud changes no ink, so a few of the latest are kept.
+const inks = [];
+function keptInk(l, v, ...size) {
+  const view = String([v.x(0), v.x(1), v.y(0), v.y(1), l.series.symbolSize, size]);
+  const kept = inks.find(k => k.x === l.x && k.y === l.y && k.view === view);
+  if (kept) return kept.ink;
+  inks.unshift({x: l.x, y: l.y, view, ink: cloudInk(l, v, ...size)});
+  inks.splice(3);
+  return inks[0].ink;
+}
+
 kinds.cloud = {
   draw: (l, v) => raster(v, (pixels, width, height, scale) => {
-    const ink = cloudInk(l, v, width, height, scale), colours = ramp(l), end = scale * (v.px(l.upTo) - v.box.x) + 1;
+    const ink = keptInk(l, v, width, height, scale), colours = ramp(l), end = scale * (v.px(l.upTo) - v.box.x) + 1;
     let total = 0, inked = 0;
     for (const amount of ink) if (amount > 0) total += Math.sqrt(amount), inked++;
     const typical = (total / inked) ** 2;
