@@ -141,7 +141,7 @@ func (fenceRenderer) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
 	r.Register(ast.KindFencedCodeBlock, func(w util.BufWriter, source []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
 		if entering {
 			language := node.(*ast.FencedCodeBlock).Language(source)
-			w.WriteString(highlight(showBars(string(node.Lines().Value(source))), string(language)) + "\n")
+			_, _ = w.WriteString(highlight(showBars(string(node.Lines().Value(source))), string(language)) + "\n")
 		}
 		return ast.WalkSkipChildren, nil
 	})

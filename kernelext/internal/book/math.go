@@ -31,9 +31,9 @@ func (mathExtension) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
 		if entering {
 			switch n := node.(type) {
 			case *inlineMath:
-				w.WriteString(`<span class="math">` + html.EscapeString(string(n.tex)) + "</span>")
+				_, _ = w.WriteString(`<span class="math">` + html.EscapeString(string(n.tex)) + "</span>")
 			case *blockMath:
-				w.WriteString(`<div class="math">` + html.EscapeString(string(n.tex)) + "</div>\n")
+				_, _ = w.WriteString(`<div class="math">` + html.EscapeString(string(n.tex)) + "</div>\n")
 			}
 		}
 		return ast.WalkSkipChildren, nil
