@@ -58,7 +58,7 @@ func TestEndToEnd(t *testing.T) {
 		page.open(t, first.pageOf("tab.ipynb"), "tab.ipynb")
 		page.complete(t, "fmt.Println")
 	})
-	step(t, "a second lab runs the user's GoNB", func(t *testing.T) {
+	t.Run("a second lab runs the user's GoNB", func(t *testing.T) {
 		if _, err := exec.LookPath("gonb"); err != nil {
 			t.Skip("there is no gonb on PATH")
 		}

@@ -50,7 +50,8 @@ const prelude = `
 	const inNotebook = selector => all(".jp-NotebookPanel:not(.lm-mod-hidden) " + selector);
 	const withText = (selector, text) => all(selector).find(e => e.textContent === text);
 	// The toolbar's indicator says idle before there is a kernel, so this reads the status bar.
-	const idle = all("#jp-main-statusbar .jp-StatusBar-TextItem").some(e => e.textContent.endsWith("| Idle"));
+	const status = text => all("#jp-main-statusbar .jp-StatusBar-TextItem").some(e => e.textContent.endsWith(text));
+	const idle = status("| Idle");
 	const figures = inNotebook("figure.verhulst-figure");
 	const pixels = node => [...node.querySelectorAll(".verhulst-chart canvas")].map(c => c.toDataURL()).join();
 	const inked = chart => [...chart.querySelectorAll("canvas")].some(c => c.width > 100 &&
@@ -160,8 +161,9 @@ func (p page) reload(t *testing.T, notebook string) {
 
 func (p page) awaitNotebook(t *testing.T, notebook string) {
 	t.Helper()
+	// GoNB's status may stay unknown until it has run a cell.
 	p.await(t, notebook+" to open with an idle kernel", fmt.Sprintf(`!document.getElementById("jupyterlab-splash") &&
-		all(".lm-DockPanel-tabBar .lm-mod-current")[0].textContent === %q && idle`, notebook))
+		all(".lm-DockPanel-tabBar .lm-mod-current")[0].textContent === %q && (idle || status("(gonb) | Unknown"))`, notebook))
 	if dialog := value[string](t, p, `all(".jp-Dialog").map(e => e.innerText).join()`); dialog != "" {
 		t.Fatal("a dialog is in the way:", dialog)
 	}
