@@ -21,7 +21,8 @@ func TestAxisEnds(t *testing.T) {
 		{"near zero", axis{}, span{1, 101}, span{0, 104.5}},
 		{"one value", axis{}, span{10, 10}, span{9, 11}},
 		{"only zero", axis{}, span{0, 0}, span{-1, 1}},
-		{"decades", axis{log: true}, span{3, 1000}, span{1, 1000}},
+		{"few decades", axis{log: true}, span{3, 80}, span{1, 100}},
+		{"many decades", axis{log: true}, span{1, 100}, span{math.Pow(10, -0.07), math.Pow(10, 2.07)}},
 		{"fixed", axis{fixed: &span{2, 3}}, span{0, 9}, span{2, 3}},
 		{"fixed at zero on a log axis", axis{log: true, fixed: &span{0, 3}}, span{2, 9}, span{1, 10}},
 	} {

@@ -58,6 +58,9 @@ func (s *server) configure(private, token string) error {
 				"extension_manager":       "readonly",
 			},
 		},
+		"labconfig/default_setting_overrides.json": {
+			"@jupyterlab/notebook-extension:tracker": object{"codeCellConfig": object{"lineWrap": true}},
+		},
 		"labconfig/page_config.json": {
 			"disabledExtensions": object{
 				"@jupyterlab/apputils-extension:announcements": true,
