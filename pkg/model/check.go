@@ -6,9 +6,9 @@ import (
 )
 
 // validate asks a part of a model whether its parameters make sense, if it can tell.
-func validate(part any) error {
+func validate(name string, part any) error {
 	if part == nil {
-		return fmt.Errorf("model: the model is nil: give one such as model.RandomLogistic{...}")
+		return fmt.Errorf("model: %s is nil: give one of those in package model, or your own", name)
 	}
 	if v, ok := part.(interface{ Validate() error }); ok {
 		return v.Validate()

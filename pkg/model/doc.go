@@ -10,5 +10,15 @@
 //
 // Any function of your own serves as either, through [GrowthFunc] and [ProcessFunc].
 //
+// A [StateSpace] model adds an observer. Its [Dynamics] moves a hidden size, and its [Observation] makes
+// counts of it. Written once, it can be simulated here, filtered by package filter and fitted by package sampler:
+//
+//	m := model.StateSpace{
+//		X0:          20,
+//		Dynamics:    model.NormalNoise{Growth: model.Logistic{R: 0.1, K: 400}, Sigma: 0.05},
+//		Observation: model.GammaCount{SD: 20},
+//	}
+//	history, err := m.Simulate(times, seed)
+//
 // A size of zero is extinction, and it lasts: a step that would end below zero ends at zero.
 package model

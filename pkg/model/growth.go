@@ -1,6 +1,9 @@
 package model
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 // Growth is a law that gives a population's size one step later, without chance.
 type Growth interface {
@@ -19,12 +22,18 @@ type Exponential struct{ R float64 }
 // Next returns x (1 + R).
 func (g Exponential) Next(x float64) float64 { return x * (1 + g.R) }
 
+// Validate reports a parameter that is out of range.
+func (g Exponential) Validate() error { return finite("R", g.R) }
+
 // Logistic growth adds the fraction R to a small population, and nothing to one at its carrying
 // capacity K, which must be positive. The size settles at K when R lies between 0 and 2.
 type Logistic struct{ R, K float64 }
 
 // Next returns x (1 + R (1 - x/K)).
 func (g Logistic) Next(x float64) float64 { return x * (1 + g.R*(1-x/g.K)) }
+
+// Validate reports a parameter that is out of range.
+func (g Logistic) Validate() error { return cmp.Or(finite("R", g.R), positive("K", g.K)) }
 
 // Orbit returns n successive sizes under g. The first is x0, so it takes n-1 steps.
 // It panics if n is negative.

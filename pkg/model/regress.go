@@ -59,7 +59,7 @@ func checkRates(r series.Rates) error {
 // The counts are one step apart, with NaN where one is missing. It searches from a millionth of the
 // smallest positive count to ten times the largest, and is no guide for a law whose orbits are chaotic.
 func FitStart(g Growth, counts []float64) (float64, error) {
-	if err := validate(g); err != nil {
+	if err := validate("the growth law", g); err != nil {
 		return 0, err
 	}
 	seen := slices.DeleteFunc(slices.Clone(counts), func(c float64) bool { return !(c > 0) })

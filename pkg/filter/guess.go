@@ -1,0 +1,42 @@
+package filter
+
+import (
+	"math"
+
+	"github.com/verhulst-go/verhulst/pkg/model"
+)
+
+// average returns the mean and the number of the counts that are not missing.
+func average(counts []float64) (mean, n float64) {
+	for _, count := range counts {
+		if !math.IsNaN(count) {
+			n++
+			mean += (count - mean) / n
+		}
+	}
+	return mean, n
+}
+
+// guess approximates by a normal the distribution of the log size after some counts, from a normal one
+// before them. It is the iterated extended Kalman update: a place to look, on which no result depends.
+func guess(o model.Observation, counts []float64, mean, variance float64) (centre, spread float64) {
+	const nudge = 1e-4
+	count, n := average(counts)
+	centre, spread = mean, variance
+	for i := 0; i < 40 && n > 0; i++ {
+		x := math.Exp(centre)
+		expected, sd := o.Moments(x)
+		above, _ := o.Moments(x * (1 + nudge))
+		slope := (above - expected) / nudge
+		gain := variance * slope / (variance*slope*slope + sd*sd/n)
+		step := mean + gain*(count-expected+slope*(centre-mean)) - centre
+		if math.IsNaN(step) || math.IsInf(step, 0) {
+			break
+		}
+		centre += min(max(step, -1), 1)
+		if spread = variance * max(1-gain*slope, 1e-15); step*step < spread/4 || step*step*step*step < spread/100 && step*step < 0.01 {
+			break
+		}
+	}
+	return centre, spread
+}
