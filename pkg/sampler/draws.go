@@ -1,8 +1,12 @@
 package sampler
 
-import "time"
+import (
+	"fmt"
+	"slices"
+	"time"
+)
 
-// Draws is a sample from a posterior distribution, without the warm-up.
+// Draws is a sample from a posterior distribution, without the warm-up. It can be stored with encoding/gob.
 type Draws struct {
 	Method  string   // the sampler, in words
 	Names   []string // of the parameters
@@ -24,4 +28,49 @@ type Chain struct {
 	Divergent []bool    // the trajectory was abandoned as inaccurate
 	Saturated []bool    // the trajectory was cut short at the greatest tree depth
 	Energy    []float64 // the Hamiltonian
+}
+
+// Len returns the number of draws in all the chains together.
+func (d Draws) Len() int {
+	n := 0
+	for _, c := range d.Chains {
+		n += len(c.Values)
+	}
+	return n
+}
+
+// Column returns every draw of one parameter, chain after chain. It panics if there is none of that name.
+func (d Draws) Column(name string) []float64 { return slices.Concat(d.ByChain(name)...) }
+
+// ByChain returns the draws of one parameter, with a slice for each chain. It panics if there is none of that name.
+func (d Draws) ByChain(name string) [][]float64 {
+	j := slices.Index(d.Names, name)
+	if j < 0 {
+		panic(fmt.Sprintf("sampler: no parameter is named %q: choose from %q", name, d.Names))
+	}
+	chains := make([][]float64, len(d.Chains))
+	for k, c := range d.Chains {
+		chains[k] = make([]float64, len(c.Values))
+		for i, p := range c.Values {
+			chains[k][i] = p[j]
+		}
+	}
+	return chains
+}
+
+// Thin returns copies of n draws spread evenly over all the chains, or of every draw if there are fewer.
+// Each holds the parameters in the order of Names. It panics if n is negative.
+func (d Draws) Thin(n int) [][]float64 {
+	if n < 0 {
+		panic(fmt.Sprintf("sampler: cannot thin to %d draws: ask for zero or more", n))
+	}
+	var all [][]float64
+	for _, c := range d.Chains {
+		all = append(all, c.Values...)
+	}
+	kept := make([][]float64, min(n, len(all)))
+	for i := range kept {
+		kept[i] = slices.Clone(all[(2*i+1)*len(all)/(2*len(kept))])
+	}
+	return kept
 }
