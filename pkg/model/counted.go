@@ -77,7 +77,9 @@ func (o NegativeBinomialCount) Moments(x float64) (mean, sd float64) {
 func (o NegativeBinomialCount) Validate() error { return LognormalCount(o).Validate() }
 
 // Admit explains why a count is impossible, if it is.
-func (NegativeBinomialCount) Admit(count float64) error { return admitWhole("negative binomial", count) }
+func (NegativeBinomialCount) Admit(count float64) error {
+	return admitWhole("negative binomial", count)
+}
 
 // BinomialCount is the number found in a subregion, where each individual is with probability Share,
 // above 0 and at most 1. A size of 10.3 is taken as 11 individuals three times in ten, and 10 otherwise,

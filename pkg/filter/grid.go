@@ -1,0 +1,159 @@
+package filter
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/timeline"
+	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/series"
+)
+
+// Grid filters by quadrature (Kitagawa 1987). At each time it lays an even grid over the logarithms of
+// the sizes that are plausible then, as fine as the noise and the count call for. On such a grid the
+// trapezoid rule converges faster than any power of the spacing, so about twenty sizes are enough.
+type Grid struct {
+	// Tolerance is the error to aim for in the log-likelihood, from 1e-10 to 0.1. Zero means 1e-5.
+	Tolerance float64
+}
+
+// LogLikelihood returns the log probability of the counts. It allocates nothing after its first call.
+func (g Grid) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
+	q := quadratures.Get().(*quadrature)
+	defer quadratures.Put(q)
+	if err := q.prepare(g, m, s); err != nil {
+		return math.Inf(-1), err
+	}
+	return q.solve(nil)
+}
+
+// Run filters and smooths. It repeats the work on finer and wider grids until two answers agree within
+// the tolerance, or four have been tried, and reports their difference as the result's Error.
+func (g Grid) Run(m model.StateSpace, s series.Series) (*Result, error) {
+	q := quadratures.Get().(*quadrature)
+	defer quadratures.Put(q)
+	if err := q.prepare(g, m, s); err != nil {
+		return nil, err
+	}
+	coarse, err := q.solve(nil)
+	for pass := 2; err == nil; pass++ {
+		q.depth, q.cut, q.crowd = 2.5*q.depth, min(q.cut+8, deepestCut), 2*q.crowd
+		var h gridHistory
+		if h.LogLikelihood, err = q.solve(&h); err != nil {
+			break
+		}
+		if h.Error = math.Abs(h.LogLikelihood-coarse) + q.now.edgeShare(); h.Error <= q.tolerance || pass == 4 {
+			return h.smooth(), nil
+		}
+		coarse = h.LogLikelihood
+	}
+	return nil, err
+}
+
+// deepestCut keeps the smallest weight on a grid within what a float64 holds.
+const deepestCut = 600
+
+// A quadrature is the grid filter at work.
+type quadrature struct {
+	model     model.StateSpace
+	stops     []timeline.Stop
+	tolerance float64
+
+	cut     float64 // a grid reaches out to where the log density is this far below its peak
+	depth   float64 // and is fine enough for a relative error of exp(-depth) in each integral
+	crowd   int     // the most nodes to spend on a density that stays rough
+	stretch float64 // the spacing that the last step needed, over the one that was guessed
+
+	now, next *mesh
+	mixture   mixture
+	scratch   []float64
+}
+
+var quadratures = sync.Pool{New: func() any { return &quadrature{now: &mesh{}, next: &mesh{}} }}
+
+func (q *quadrature) prepare(g Grid, m model.StateSpace, s series.Series) (err error) {
+	q.model, q.tolerance = m, cmp.Or(g.Tolerance, 1e-5)
+	if !(q.tolerance >= 1e-10 && q.tolerance <= 0.1) {
+		return fmt.Errorf("filter: the grid's tolerance is %g: give one from 1e-10 to 0.1, or 0 for the default", g.Tolerance)
+	}
+	digits := -math.Log(q.tolerance)
+	q.cut, q.depth, q.crowd = digits+9, digits+3.5, 256
+	q.stops, err = layOut(q.stops, m, s)
+	return err
+}
+
+var errTooNarrow = errors.New("the grids were too narrow")
+
+// solve runs the filter. Counts at odds with the model can favour sizes that seemed negligible when an
+// earlier grid was laid. Paths along the grids' edges then gain weight, and it starts again with wider ones.
+func (q *quadrature) solve(h *gridHistory) (float64, error) {
+	for {
+		logLikelihood, err := q.pass(h)
+		if !errors.Is(err, errTooNarrow) {
+			return logLikelihood, err
+		}
+		q.cut = min(2.5*q.cut, deepestCut)
+	}
+}
+
+func (q *quadrature) pass(h *gridHistory) (logLikelihood float64, err error) {
+	q.stretch = 1
+	q.now.setPoint(q.model.X0)
+	if h != nil {
+		*h = gridHistory{}
+	}
+	for i, stop := range q.stops {
+		term, err := q.visit(i, h)
+		switch {
+		case errors.Is(err, errNaN):
+			return math.Inf(-1), notANumber(q.model, stop)
+		case err != nil:
+			return math.Inf(-1), fmt.Errorf("filter: on the way to time %g (%v), %w", stop.Time, q.model, err)
+		case math.IsInf(term, -1):
+			return term, impossible(q.model, stop, "the population cannot reach a size that gives it; "+
+				"check the count, or allow more noise")
+		case q.now.edgeShare() > q.tolerance && q.cut < deepestCut:
+			return 0, errTooNarrow
+		}
+		logLikelihood += term
+	}
+	return logLikelihood, nil
+}
+
+// visit carries the filter to stop i, and returns the log probability of the counts there.
+func (q *quadrature) visit(i int, h *gridHistory) (term float64, err error) {
+	stop, onward := q.stops[i], 0.0
+	if i+1 < len(q.stops) {
+		onward = q.stops[i+1].Dt
+	}
+	if i == 0 {
+		q.now.aim(q.model.Dynamics, stop.Dt)
+	}
+	for range stop.Steps - 1 {
+		if _, err = q.step(nil, stop.Dt); err != nil {
+			return 0, err
+		}
+		q.now, q.next = q.next, q.now
+		h.pass(q.now)
+	}
+	if stop.Steps == 0 {
+		h.predict(q.now)
+		term, err = q.weighPoint(q.now, stop.Counts, onward)
+	} else {
+		if h != nil {
+			if _, err = q.step(nil, 0); err != nil {
+				return 0, err
+			}
+			h.predict(q.next)
+		}
+		term, err = q.step(stop.Counts, onward)
+		q.now, q.next = q.next, q.now
+	}
+	if err == nil && !math.IsInf(term, -1) {
+		h.arrive(q.now, stop.Time, term)
+	}
+	return term, err
+}

@@ -1,0 +1,94 @@
+package filter
+
+import (
+	"math"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/vec"
+	"github.com/verhulst-go/verhulst/pkg/model"
+)
+
+// A gridHistory records a run of the grid filter. A nil one records nothing.
+type gridHistory struct {
+	Result
+	meshes []*mesh // one for each step
+	atStop []int   // the index of each stop's mesh
+}
+
+func (h *gridHistory) pass(m *mesh) {
+	if h != nil {
+		h.meshes = append(h.meshes, m.clone())
+	}
+}
+
+func (h *gridHistory) predict(m *mesh) {
+	if h != nil {
+		h.Predicted = append(h.Predicted, m.filtered())
+	}
+}
+
+func (h *gridHistory) arrive(m *mesh, time, term float64) {
+	if h != nil {
+		h.atStop = append(h.atStop, len(h.meshes))
+		h.pass(m)
+		h.Times, h.Terms, h.Filtered = append(h.Times, time), append(h.Terms, term), append(h.Filtered, m.filtered())
+	}
+}
+
+// smooth goes back through the meshes, handing each node's probability to the nodes that lead to it.
+func (h *gridHistory) smooth() *Result {
+	h.Smoothed = make(States, len(h.Times))
+	last := h.meshes[len(h.meshes)-1]
+	p, extinct := last.probabilities(), math.Exp(last.logExtinct)
+	for k, stop := len(h.meshes)-1, len(h.Times)-1; stop >= 0; k-- {
+		if h.atStop[stop] == k {
+			h.Smoothed[stop] = h.meshes[k].state(p, extinct)
+			stop--
+		}
+		if k > 0 {
+			p, extinct = handBack(h.meshes[k-1], h.meshes[k], p, extinct)
+		}
+	}
+	return &h.Result
+}
+
+func handBack(from, to *mesh, later []float64, laterExtinct float64) (p []float64, extinct float64) {
+	p = make([]float64, len(from.x))
+	share, base := make([]float64, len(p)), make([]float64, len(p))
+	distribute := func(probability, logOther float64) (other float64) {
+		top := max(vec.Max(share), logOther)
+		if probability == 0 || math.IsInf(top, -1) {
+			return 0
+		}
+		sum, _ := vec.Weights(share, share, top)
+		other = math.Exp(logOther - top)
+		for i, s := range share {
+			p[i] += probability * s / (sum + other)
+		}
+		return probability * other / (sum + other)
+	}
+
+	for i := range share {
+		share[i] = from.logAlive + from.logW[i] + math.Log(from.dying(i, math.Inf(-1)))
+		base[i] = from.logW[i] - math.Log(from.sd[i])
+	}
+	extinct = distribute(laterExtinct, from.logExtinct)
+
+	at := to.u
+	if from.scale == model.Natural {
+		at = to.x
+	}
+	for j, probability := range later {
+		if len(p) == 1 {
+			p[0] += probability
+			continue
+		}
+		for i := range share {
+			z := (at[j] - from.mean[i]) / from.sd[i]
+			if share[i] = base[i] - z*z/2; from.doomed(i) {
+				share[i] = math.Inf(-1)
+			}
+		}
+		distribute(probability, math.Inf(-1))
+	}
+	return p, extinct
+}

@@ -1,0 +1,168 @@
+package filter
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/timeline"
+	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/series"
+)
+
+// Kalman keeps a normal distribution for the size, on the scale of the model's transitions, and smooths
+// as Rauch, Tung and Striebel (1965) do. It is exact when the transition's mean is linear and its SD
+// constant, and the counts are normal on the same scale: Gompertz growth with lognormal noise and
+// lognormal counts is such a model. Any other it linearises about the current mean, taking each count
+// to be normal with the observation's moments. That is the extended Kalman filter, which knows
+// nothing of skew or of a second peak, and cannot follow a population into extinction.
+type Kalman struct{}
+
+var timelines = sync.Pool{New: func() any { return new([]timeline.Stop) }}
+
+// LogLikelihood returns the log probability of the counts. It allocates nothing after its first call.
+func (Kalman) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
+	return kalman(m, s, nil)
+}
+
+// Run filters and smooths.
+func (Kalman) Run(m model.StateSpace, s series.Series) (*Result, error) {
+	var stops []kalmanStop
+	logLikelihood, err := kalman(m, s, &stops)
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{LogLikelihood: logLikelihood, Smoothed: make(States, len(stops))}
+	for _, stop := range stops {
+		r.Times, r.Terms = append(r.Times, stop.time), append(r.Terms, stop.term)
+		r.Predicted, r.Filtered = append(r.Predicted, stop.predicted.state()), append(r.Filtered, stop.filtered.state())
+	}
+	var smoothed belief
+	for i := len(stops) - 1; i >= 0; i-- {
+		b := stops[i].filtered
+		if i+1 < len(stops) && b.variance > 0 {
+			next := stops[i+1]
+			gain := b.variance * next.slope / next.predicted.variance
+			b.mean += gain * (smoothed.mean - next.predicted.mean)
+			b.variance += gain * gain * (smoothed.variance - next.predicted.variance)
+		}
+		smoothed, r.Smoothed[i] = b, b.state()
+	}
+	return r, nil
+}
+
+type kalmanStop struct {
+	time, term          float64
+	slope               float64 // of the predicted mean, against the filtered mean at the stop before
+	predicted, filtered belief
+}
+
+func kalman(m model.StateSpace, s series.Series, history *[]kalmanStop) (logLikelihood float64, err error) {
+	stops := timelines.Get().(*[]timeline.Stop)
+	defer timelines.Put(stops)
+	if *stops, err = layOut(*stops, m, s); err != nil {
+		return math.Inf(-1), err
+	}
+	if m.X0 == 0 {
+		return math.Inf(-1), errors.New("filter: X0 is 0, and the Kalman filter cannot follow an extinct population: use the grid filter")
+	}
+	b := belief{mean: m.X0, scale: m.Dynamics.Transition(m.X0, (*stops)[len(*stops)-1].Dt).Scale}
+	if b.scale == model.Logarithmic {
+		b.mean = math.Log(m.X0)
+	}
+	for _, stop := range *stops {
+		k := kalmanStop{time: stop.Time, slope: 1}
+		for i := 0; i < stop.Steps && b.size(0) > 0; i++ {
+			k.slope *= b.predict(m.Dynamics, stop.Dt)
+		}
+		k.predicted = b
+		for _, count := range stop.Counts {
+			if !math.IsNaN(count) && k.predicted.size(0) > 0 {
+				k.term += b.update(m.Observation, count, k.predicted)
+			}
+		}
+		switch {
+		case math.IsInf(k.term, -1):
+			return k.term, impossible(m, stop, "the model leaves no room for it; check the count, or allow more noise")
+		case b.size(0) == 0:
+			return math.Inf(-1), fmt.Errorf("filter: at time %g, with the counts %v, the Kalman filter's mean falls to zero (%v): "+
+				"use the grid filter, which allows for extinction", stop.Time, stop.Counts, m)
+		case math.IsNaN(k.term+b.variance) || math.IsInf(b.size(0), 1):
+			return math.Inf(-1), notANumber(m, stop)
+		}
+		logLikelihood += k.term
+		if k.filtered = b; history != nil {
+			*history = append(*history, k)
+		}
+	}
+	return logLikelihood, nil
+}
+
+// A belief is a normal distribution for the size, or for its logarithm.
+type belief struct {
+	mean, variance float64
+	scale          model.Scale
+}
+
+// size returns the size at a distance from the mean.
+func (b belief) size(distance float64) float64 {
+	return model.Transition{Mean: b.mean + distance, Scale: b.scale}.Size(0)
+}
+
+// nudge is the distance for a central difference.
+func (b belief) nudge() float64 {
+	if b.scale == model.Natural {
+		return 1e-5 * b.mean
+	}
+	return 1e-5
+}
+
+func (b *belief) predict(d model.Dynamics, dt float64) (slope float64) {
+	h, t := b.nudge(), d.Transition(b.size(0), dt)
+	slope = (d.Transition(b.size(h), dt).Mean - d.Transition(b.size(-h), dt).Mean) / (2 * h)
+	b.mean, b.variance = t.Mean, slope*slope*b.variance+t.SD*t.SD
+	return slope
+}
+
+// update takes in one count, linearising about the mean of around, and returns the count's log density.
+func (b *belief) update(o model.Observation, count float64, around belief) (logProb float64) {
+	var expected, sd, slope float64
+	if c, ok := o.(model.LognormalCount); ok && b.scale == model.Logarithmic {
+		if count <= 0 {
+			return math.Inf(-1)
+		}
+		count, expected, sd, slope = math.Log(count), b.mean, c.Sigma, 1
+		logProb = -count
+	} else {
+		h := around.nudge()
+		above, _ := o.Moments(around.size(h))
+		below, _ := o.Moments(around.size(-h))
+		slope = (above - below) / (2 * h)
+		expected, sd = o.Moments(around.size(0))
+		expected += slope * (b.mean - around.mean)
+	}
+	variance := slope*slope*b.variance + sd*sd
+	b.mean += b.variance * slope / variance * (count - expected)
+	b.variance *= sd * sd / variance
+	return logProb + distuv.Normal{Mu: expected, Sigma: math.Sqrt(variance)}.LogProb(count)
+}
+
+// state tabulates the belief. On the natural scale its moments are those of the whole normal distribution.
+func (b belief) state() State {
+	sd := math.Sqrt(max(b.variance, 0))
+	s := State{Mean: b.mean, SD: sd}
+	if b.scale == model.Logarithmic {
+		s.Mean = math.Exp(b.mean + b.variance/2)
+		s.SD = s.Mean * math.Sqrt(math.Expm1(sd*sd))
+	} else {
+		s.Extinct = distuv.UnitNormal.CDF(-b.mean / sd)
+	}
+	for z := -6.0; z <= 6; z += 0.0625 {
+		s.Sizes, s.Below = append(s.Sizes, b.size(z*sd)), append(s.Below, max(distuv.UnitNormal.CDF(z), s.Extinct))
+	}
+	s.Below[0], s.Below[len(s.Below)-1] = s.Extinct, 1
+	return s
+}
