@@ -1,0 +1,130 @@
+package sampler
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A student is a multivariate t distribution, with its weight in a mixture.
+type student struct {
+	weight, freedom float64
+	centre          []float64
+	shape           ellipsoid
+	logPeak         float64
+}
+
+func newStudent(weight, freedom float64, centre []float64, shape ellipsoid) student {
+	d := float64(len(centre))
+	a, _ := math.Lgamma((freedom + d) / 2)
+	b, _ := math.Lgamma(freedom / 2)
+	return student{weight, freedom, centre, shape, math.Log(weight) + a - b - d/2*math.Log(freedom*math.Pi) - shape.logVolume}
+}
+
+// logProb returns the logarithm of the weight times the density.
+func (s *student) logProb(u []float64) float64 {
+	return s.logPeak - (s.freedom+float64(len(u)))/2*math.Log(1+s.shape.squaredDistance(u, s.centre)/s.freedom)
+}
+
+// A mixture's weights sum to 1.
+type mixture []student
+
+func (m mixture) logProb(u []float64) float64 {
+	logs := make([]float64, 0, 32)
+	for i := range m {
+		logs = append(logs, m[i].logProb(u))
+	}
+	return floats.LogSumExp(logs)
+}
+
+// pick draws a component by weight.
+func (m mixture) pick(rnd *rand.Rand) *student {
+	i := 0
+	for left := rnd.Float64(); i < len(m)-1 && left >= m[i].weight; i++ {
+		left -= m[i].weight
+	}
+	return &m[i]
+}
+
+func (m mixture) draw(rnd *rand.Rand) []float64 {
+	s := m.pick(rnd)
+	return s.shape.step(s.centre, math.Sqrt(s.freedom/distuv.ChiSquared{K: s.freedom, Src: rnd}.Rand()), rnd)
+}
+
+// mixtureOf covers each mode with three components in a row along its longest axis, so that they can
+// bend to a skewed or curved ridge. A mode's weight lies between its share of the mass and an equal share.
+func mixtureOf(modes []mode) (m mixture) {
+	const freedom = 12
+	masses := make([]float64, len(modes))
+	for i, peak := range modes {
+		masses[i] = peak.logProb + peak.shape.logVolume
+	}
+	for i, peak := range modes {
+		weight := 0.7*math.Exp(masses[i]-floats.LogSumExp(masses)) + 0.3/float64(len(modes))
+		last := len(peak.u) - 1
+		for _, side := range []float64{-0.8, 0, 0.8} {
+			centre := floats.AddScaledTo(make([]float64, last+1), peak.u, side*peak.shape.sds[last], peak.shape.axes[last])
+			m = append(m, newStudent(weight/3, freedom, centre, peak.shape))
+		}
+	}
+	return m
+}
+
+// defended returns the mixture with a wider, heavy-tailed twin of each component, and with a component
+// like the priors. Together they take the given share, and bound the weights in the tails (Hesterberg 1995).
+func (m mixture) defended(share float64) (wide mixture) {
+	d := len(m[0].centre)
+	unit := mat.NewSymDense(d, nil)
+	for i := range d {
+		unit.SetSym(i, i, 1)
+	}
+	for _, s := range m {
+		wide = append(wide, newStudent((1-share)*s.weight, s.freedom, s.centre, s.shape),
+			newStudent(0.9*share*s.weight, 4, s.centre, reshaped(s.shape.cov, func(v float64) float64 { return 2.5 * v })))
+	}
+	return append(wide, newStudent(0.1*share, 4, make([]float64, d), newEllipsoid(unit)))
+}
+
+// refitted takes one step of expectation-maximisation towards points whose weights sum to their effective number.
+// Each component's present form counts as a few points more, so none collapses.
+func (m mixture) refitted(points [][]float64, weights []float64) mixture {
+	d := len(points[0])
+	inertia := float64(d + 3)
+	counts, sums, squares := make([]float64, len(m)), mat.NewDense(len(m), d, nil), mat.NewDense(len(m), d*d, nil)
+	shares, gap := make([]float64, len(m)), make([]float64, d)
+	for i, u := range points {
+		if weights[i] < 1e-3 {
+			continue
+		}
+		for k := range m {
+			shares[k] = m[k].logProb(u)
+		}
+		all := floats.LogSumExp(shares)
+		for k := range m {
+			w := weights[i] * math.Exp(shares[k]-all)
+			counts[k] += w
+			floats.AddScaled(sums.RawRowView(k), w, floats.SubTo(gap, u, m[k].centre))
+			for a, g := range gap {
+				floats.AddScaled(squares.RawRowView(k)[a*d:(a+1)*d], w*g, gap)
+			}
+		}
+	}
+	next := slices.Clone(m)
+	for k, s := range m {
+		n := counts[k] + inertia
+		shift := floats.ScaleTo(make([]float64, d), 1/n, sums.RawRowView(k))
+		cov := mat.NewSymDense(d, nil)
+		for a := range d {
+			for b := range a + 1 {
+				cov.SetSym(a, b, (squares.At(k, a*d+b)+inertia*s.shape.cov.At(a, b))/n-shift[a]*shift[b])
+			}
+		}
+		floats.Add(shift, s.centre)
+		next[k] = newStudent((counts[k]+1)/(floats.Sum(counts)+float64(len(m))), s.freedom, shift, newEllipsoid(cov))
+	}
+	return next
+}
