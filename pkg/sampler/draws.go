@@ -44,10 +44,7 @@ func (d Draws) Column(name string) []float64 { return slices.Concat(d.ByChain(na
 
 // ByChain returns the draws of one parameter, with a slice for each chain. It panics if there is none of that name.
 func (d Draws) ByChain(name string) [][]float64 {
-	j := slices.Index(d.Names, name)
-	if j < 0 {
-		panic(fmt.Sprintf("sampler: no parameter is named %q: choose from %q", name, d.Names))
-	}
+	j := d.columnOf(name)
 	chains := make([][]float64, len(d.Chains))
 	for k, c := range d.Chains {
 		chains[k] = make([]float64, len(c.Values))
@@ -73,4 +70,50 @@ func (d Draws) Thin(n int) [][]float64 {
 		kept[i] = slices.Clone(all[(2*i+1)*len(all)/(2*len(kept))])
 	}
 	return kept
+}
+
+// Select returns the draws of the named parameters alone, in that order. It panics if one is unknown.
+// The result shares the sampler's records, such as LogPosterior, with d.
+func (d Draws) Select(names ...string) *Draws {
+	columns := make([]int, len(names))
+	for j, name := range names {
+		columns[j] = d.columnOf(name)
+	}
+	return d.withValues(slices.Clone(names), func(c Chain, i int) []float64 {
+		p := make([]float64, len(columns))
+		for j, from := range columns {
+			p[j] = c.Values[i][from]
+		}
+		return p
+	})
+}
+
+// WithLogPosterior returns the draws with one more variable after the parameters, named "log posterior",
+// to be summarised and plotted like them. The result shares the sampler's records with d.
+func (d Draws) WithLogPosterior() *Draws {
+	return d.withValues(append(slices.Clone(d.Names), "log posterior"), func(c Chain, i int) []float64 {
+		if i >= len(c.LogPosterior) {
+			panic("sampler: a draw has no log posterior: fill in each chain's LogPosterior")
+		}
+		return slices.Concat(c.Values[i], c.LogPosterior[i:i+1])
+	})
+}
+
+func (d Draws) withValues(names []string, draw func(c Chain, i int) []float64) *Draws {
+	d.Names, d.Chains = names, slices.Clone(d.Chains)
+	for k, c := range d.Chains {
+		d.Chains[k].Values = make([][]float64, len(c.Values))
+		for i := range c.Values {
+			d.Chains[k].Values[i] = draw(c, i)
+		}
+	}
+	return &d
+}
+
+func (d Draws) columnOf(name string) int {
+	j := slices.Index(d.Names, name)
+	if j < 0 {
+		panic(fmt.Sprintf("sampler: no parameter is named %q: choose from %q", name, d.Names))
+	}
+	return j
 }
