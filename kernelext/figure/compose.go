@@ -25,6 +25,7 @@ func Panels(title string, panels ...*Figure) *Figure {
 // Columns sets the number of panels in a row.
 func (f *Figure) Columns(n int) *Figure {
 	f.require(n > 0, "%d columns cannot hold a panel: give 1 or more", n)
+	f.require(!f.matrix, "a matrix has as many columns as its longest row: leave Columns out")
 	f.columns = n
 	return f
 }
@@ -49,7 +50,7 @@ func Slider(title, name string, values []float64, draw func(value float64) *Figu
 		f.frames = append(f.frames, frame{title: drawn.title, plots: drawn.copyPlots()})
 		got, want := len(drawn.frames[0].plots), len(f.frames[0].plots)
 		f.require(got == want, "the frame at %s = %g has %d panels and the first has %d: give each frame as many", name, v, got, want)
-		f.columns, f.height = drawn.columns, drawn.height
+		f.columns, f.height, f.matrix = drawn.columns, drawn.height, drawn.matrix
 	}
 	return f
 }

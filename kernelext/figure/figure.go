@@ -28,8 +28,9 @@ type Figure struct {
 	title   string
 	frames  []frame // one, unless it is a slider
 	slider  *slider
-	columns int // panels in a row; 0 chooses
-	height  int // of each panel, in pixels; 0 chooses
+	columns int  // panels in a row; 0 chooses
+	height  int  // of each panel, in pixels; 0 chooses
+	matrix  bool // the panels share axes along rows and columns, and never wrap
 }
 
 // A frame is what is seen at one position of the slider.
@@ -43,6 +44,8 @@ type plot struct {
 	title  string
 	x, y   axis
 	bare   bool // the axes are hidden
+	square bool
+	blank  bool // a gap in a matrix
 	layers []layer
 	chart  *userChart
 }
@@ -50,6 +53,12 @@ type plot struct {
 // New starts an empty figure.
 func New(title string) *Figure {
 	return &Figure{title: title, frames: []frame{{plots: []*plot{{}}}}}
+}
+
+// Title replaces the title, as of a figure that another package has made.
+func (f *Figure) Title(title string) *Figure {
+	f.title = title
+	return f
 }
 
 // Axes labels the horizontal and the vertical axis.
@@ -82,11 +91,16 @@ func (f *Figure) Height(pixels int) *Figure {
 	return f
 }
 
+// Square makes the area within the axes as wide as it is high, and as large as the panel allows.
+func (f *Figure) Square() *Figure { return f.each(func(p *plot) { p.square = true }) }
+
 func (f *Figure) each(change func(*plot)) *Figure {
 	for _, frame := range f.frames {
 		for _, p := range frame.plots {
 			f.require(p.chart == nil, "a go-echarts chart takes its axes and layers from its own options: set them there")
-			change(p)
+			if !p.blank {
+				change(p)
+			}
 		}
 	}
 	return f

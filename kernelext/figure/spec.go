@@ -15,6 +15,7 @@ type spec struct {
 	Library library     `json:"library"`
 	Columns int         `json:"columns"`
 	Height  int         `json:"height"`
+	Matrix  bool        `json:"matrix,omitempty"`
 	Start   int         `json:"start"`
 	Frames  []frameSpec `json:"frames"`
 	Options pool        `json:"options"`
@@ -37,12 +38,13 @@ type frameSpec struct {
 }
 
 type plotSpec struct {
-	Title  string     `json:"title,omitempty"`
-	Bare   bool       `json:"bare,omitempty"`
-	Option int        `json:"option"`
-	Layers [][]int    `json:"layers,omitempty"` // a series, then its columns x, y and perhaps z
-	Heat   []float64  `json:"heat,omitempty"`   // the ends of the colour scale
-	Chart  *userChart `json:"chart,omitempty"`
+	Title   string     `json:"title,omitempty"`
+	Bare    bool       `json:"bare,omitempty"`
+	Margins []int      `json:"margins,omitempty"` // of a square plot: left, right, top and bottom
+	Option  int        `json:"option"`
+	Layers  [][]int    `json:"layers,omitempty"` // a series, then its columns x, y and perhaps z
+	Heat    []float64  `json:"heat,omitempty"`   // the ends of the colour scale
+	Chart   *userChart `json:"chart,omitempty"`
 }
 
 // A pool is a list of JSON values without repeats.
@@ -72,14 +74,20 @@ func (f *Figure) spec() *spec {
 	s := &spec{
 		Library: library{echarts.Version, echarts.File, echarts.WebURL, echarts.Integrity},
 		Columns: min(cmp.Or(f.columns, defaultColumns(panels)), panels),
-		Height:  cmp.Or(f.height, defaultHeight(panels)),
+		Height:  cmp.Or(f.height, defaultHeight(f.frames[0].plots)),
+		Matrix:  f.matrix,
 		Frames:  make([]frameSpec, len(f.frames)),
 	}
 	colours := f.colours()
 	for panel := range panels {
 		x, y, z := f.extent(panel)
+		if f.matrix {
+			x, y = f.sharedExtent(panel)
+		}
 		for i, frame := range f.frames {
-			s.Frames[i].Plots = append(s.Frames[i].Plots, s.plot(frame.plots[panel], x, y, z, colours))
+			ps := s.plot(frame.plots[panel], x, y, z, colours)
+			ps.Margins = f.margins(panel)
+			s.Frames[i].Plots = append(s.Frames[i].Plots, ps)
 		}
 	}
 	if f.slider != nil {
@@ -149,8 +157,10 @@ func defaultColumns(panels int) int {
 	return 3
 }
 
-func defaultHeight(panels int) int {
-	switch {
+func defaultHeight(plots []*plot) int {
+	switch panels := len(plots); {
+	case !slices.ContainsFunc(plots, func(p *plot) bool { return !p.square }):
+		return 440 // unless the page is too narrow
 	case panels == 1:
 		return 360
 	case panels <= 3:

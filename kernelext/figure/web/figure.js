@@ -47,15 +47,19 @@ function build(root, spec, echarts, data, fail) {
       panels[i].title.textContent = plot.title ?? "";
       const option = spec.options[plot.option];
       if (plot.chart) plots[i]?.showChart(option, plot.chart.functions);
-      else plots[i]?.show(option, layersOf(plot).filter(l => !hidden.has(l.series.name)).map(l => uncovered(l, option)), plot.bare);
+      else plots[i]?.show(option, layersOf(plot).filter(l => !hidden.has(l.series.name)).map(l => uncovered(l, option)), plot.bare, plot.margins);
     });
     root.dataset.frame = frame;
   };
 
+  // Bands of one colour usually nest, so each is as dark in the legend as it is with those before it.
+  const stacked = (l, i, all) => l.kind !== "band" ? l :
+    {...l, depth: all.slice(0, i + 1).filter(m => m.kind === "band" && m.series.itemStyle.color === l.series.itemStyle.color).length};
+
   // The legend names the layers of all frames, so that it holds still.
   const drawLegend = () => {
     const named = new Map();
-    for (const l of spec.frames.flatMap(f => f.plots.flatMap(layersOf))) {
+    for (const l of spec.frames.flatMap(f => f.plots.flatMap(plot => layersOf(plot).map(stacked)))) {
       const key = l.series.name + (l.kind === "heat" ? l.heat : "");
       if (l.series.name && !named.has(key)) named.set(key, l);
     }
@@ -65,15 +69,28 @@ function build(root, spec, echarts, data, fail) {
     })));
   };
 
+  // sizeSquares fits each square plot to its column and to the figure's height, and tells whether there is any.
+  const sizeSquares = columns => spec.frames[0].plots.filter(({margins}, i, all) => {
+    if (!margins) return false;
+    const [left, right, top, bottom] = margins, across = m => m[0] + m[1];
+    const room = spec.matrix ? (width - all.slice(0, columns).reduce((sum, p) => sum + across(p.margins), 0)) / columns
+      : (width - 14 * (columns - 1)) / columns - across(margins);
+    const side = Math.max(20, Math.floor(Math.min(room, spec.height - 56)));
+    return Object.assign(panels[i].node.style, {width: left + side + right + "px", height: top + side + bottom + "px", margin: "0 auto"});
+  }).length > 0;
+
   // JupyterLab renders cells that are off the screen at no width, so drawing waits for one.
   const layOut = () => {
     if (!root.clientWidth || root.clientWidth === width && themeOf(root) === theme) return;
     try {
       width = root.clientWidth;
       const fit = Math.max(1, Math.floor(width / (spec.columns > 3 ? 130 : 230)));
-      grid.style.gridTemplateColumns = `repeat(${Math.min(spec.columns, fit)}, 1fr)`;
+      const columns = spec.matrix ? spec.columns : Math.min(spec.columns, fit);
+      grid.style.gridTemplateColumns = `repeat(${columns}, ${spec.matrix ? "max-content" : "1fr"})`;
+      const squares = sizeSquares(columns);
       if (themeOf(root) === theme) {
         for (const plot of plots) plot.chart.resize();
+        if (squares) draw();
       } else {
         theme = themeOf(root);
         for (const plot of plots) plot.chart.dispose();
@@ -95,6 +112,7 @@ function build(root, spec, echarts, data, fail) {
   // A user's chart brings its own zoom, if any.
   if (spec.frames[0].plots.every(plot => plot.chart)) root.querySelector(".verhulst-tools [aria-pressed]").remove();
   grid.ondblclick = reset;
+  if (spec.matrix) Object.assign(grid.style, {gap: 0, justifyContent: "center"});
   for (const {node} of panels) {
     node.style.height = spec.height + "px";
     node.setAttribute("role", "img");

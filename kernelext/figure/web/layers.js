@@ -121,7 +121,7 @@ const kinds = {
 // swatch draws a layer's sample for the legend.
 function swatch(layer, pen, width) {
   const {kind, series: {lineStyle, itemStyle, showSymbol}} = layer;
-  pen.globalAlpha = kind === "paths" ? 0.7 : Math.min(1, itemStyle.opacity * 1.6);
+  pen.globalAlpha = kind === "paths" ? 0.7 : kind === "band" ? 1 - (1 - itemStyle.opacity) ** layer.depth : Math.min(1, itemStyle.opacity * 1.6);
   pen.fillStyle = itemStyle.color;
   pen.strokeStyle = lineStyle.color;
   if (kind === "heat") return heatSwatch(layer, pen, width);

@@ -39,9 +39,9 @@ class Plot {
   }
 
   // show draws layers on the axes of option. While those stay the same, so does the zoom.
-  show(option, layers, bare) {
-    const fresh = option !== this.option || bare !== this.bare;
-    Object.assign(this, {option, layers, bare});
+  show(option, layers, bare, margins) {
+    const height = this.chart.getHeight(), fresh = option !== this.option || bare !== this.bare || height !== this.height;
+    Object.assign(this, {option, layers, bare, margins, height});
     // An invisible sheet over the plot takes the pointer, so that one tooltip can speak for all layers.
     const sheet = this.custom(v => [{type: "rect", shape: {...v.box}, style: {fill: "transparent"}, cursor: "crosshair"}]);
     const series = [...layers.map(l => this.series(l)), {...sheet, silent: false}].map((s, i) => ({...s, z: 2 + i}));
@@ -85,19 +85,21 @@ class Plot {
       const model = this.chart.getModel().getComponent(name), end = model.axis.scale.getExtent().indexOf(v);
       return end >= 0 && !model.get(["axisLabel", end ? "showMaxLabel" : "showMinLabel"]) ? "" : tick(v);
     };
+    // Inside a matrix there is no margin to write in.
+    const [left, right, top, bottom] = this.margins ?? [], inner = {xAxis: bottom < 20, yAxis: left < 20};
     const axis = (name, a, pixels) => ({
-      ...a, show: !this.bare, splitNumber: Math.max(2, Math.min(7, Math.round(pixels))), nameTextStyle: {...font, color: theme.text},
-      axisLabel: {...a.axisLabel, color: theme.text, formatter: label(name)}, axisTick: {show: false},
+      ...a, name: inner[name] ? "" : a.name, show: !this.bare, splitNumber: Math.max(2, Math.min(7, Math.round(pixels))), nameTextStyle: {...font, color: theme.text},
+      axisLabel: {...a.axisLabel, show: !inner[name], color: theme.text, formatter: label(name)}, axisTick: {show: false},
       axisLine: {...a.axisLine, lineStyle: {color: theme.axis}}, splitLine: {lineStyle: {color: theme.grid}},
     });
     const [x] = option.xAxis, [y] = option.yAxis, height = this.chart.getHeight();
     return {
       ...option, backgroundColor: "transparent", textStyle: font,
-      grid: this.bare ? {left: 48, right: 48, top: 34, bottom: 34} : {left: y.name ? 30 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
-      xAxis: axis("xAxis", x, this.chart.getWidth() / 95),
+      grid: this.margins ? {left, right, top, bottom} : this.bare ? {left: 48, right: 48, top: 34, bottom: 34} : {left: y.name ? 30 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
+      xAxis: axis("xAxis", x, this.margins ? (this.chart.getWidth() - left) / 60 : this.chart.getWidth() / 95),
       // ECharts would put this name at a fixed distance, on top of wide labels.
-      yAxis: {...axis("yAxis", y, height / 65), name: ""},
-      graphic: {type: "text", silent: true, x: 9, y: height / 2 - 18, rotation: Math.PI / 2, style: {...font, text: !this.bare && y.name || "", fill: theme.text, align: "center", verticalAlign: "middle"}},
+      yAxis: {...axis("yAxis", y, this.margins ? (height - bottom) / 55 : height / 65), name: ""},
+      graphic: {type: "text", silent: true, x: 9, y: this.margins ? (height + top - bottom) / 2 : height / 2 - 18, rotation: Math.PI / 2, style: {...font, text: !this.bare && !inner.yAxis && y.name || "", fill: theme.text, align: "center", verticalAlign: "middle"}},
       tooltip: {
         ...option.tooltip, show: !this.bare, className: "verhulst-tooltip", confine: true, transitionDuration: 0, padding: [5, 9], formatter: () => this.tooltip(),
         backgroundColor: theme.page, borderColor: theme.axis, textStyle: {...font, color: theme.text, fontSize: 12},
