@@ -5,12 +5,26 @@ package batch
 import (
 	"math"
 
+	"github.com/verhulst-go/verhulst/pkg/internal/vec"
 	"github.com/verhulst-go/verhulst/pkg/model"
 )
 
 // Transitions sets the mean and sd of the step of length dt from each size in x, and returns their scale.
 // A size of zero stays extinct: its sd is 0, and its mean 0 or -Inf. With no living size the scale is Natural.
 func Transitions(mean, sd []float64, d model.Dynamics, x []float64, dt float64) (scale model.Scale) {
+	switch d := d.(type) {
+	case model.NormalNoise:
+		grow(mean, d.Growth, x)
+		vec.NormalTransitions(mean, sd, x, d.Sigma)
+		return model.Natural
+	case model.LognormalNoise:
+		grow(mean, d.Growth, x)
+		if vec.LognormalTransitions(mean, sd, x, d.Sigma) {
+			return model.Logarithmic
+		}
+		clear(mean[:len(x)])
+		return model.Natural
+	}
 	for i, size := range x {
 		mean[i], sd[i] = 0, 0
 		if size != 0 {
@@ -29,6 +43,12 @@ func Transitions(mean, sd []float64, d model.Dynamics, x []float64, dt float64) 
 // Move takes each size in x one step of length dt, with the standard normal draws z, which it may overwrite.
 // It reports whether all the new sizes are finite.
 func Move(x []float64, d model.Dynamics, dt float64, z []float64) (finite bool) {
+	switch d := d.(type) {
+	case model.NormalNoise:
+		return move(x, d.Growth, d.Sigma, model.Natural, z)
+	case model.LognormalNoise:
+		return move(x, d.Growth, d.Sigma, model.Logarithmic, z)
+	}
 	finite = true
 	for i, size := range x {
 		if size != 0 {
@@ -39,23 +59,51 @@ func Move(x []float64, d model.Dynamics, dt float64, z []float64) (finite bool) 
 	return finite
 }
 
-// AddLogProb adds to dst[i] the log probability of the counts, given the size x[i]. It skips NaN counts.
-func AddLogProb(dst []float64, o model.Observation, counts, x []float64) {
-	for _, count := range counts {
-		if math.IsNaN(count) {
-			continue
+// move is Move for the built-in noises. It works in pieces, whose next sizes fit on the stack.
+func move(x []float64, g model.Growth, sigma float64, scale model.Scale, z []float64) (finite bool) {
+	var next [256]float64
+	lost := false
+	for len(x) > 0 {
+		n := min(len(x), len(next))
+		grow(next[:], g, x[:n])
+		if scale == model.Natural {
+			lost = vec.NormalMove(next[:], z, x[:n], sigma) || lost
+		} else {
+			lost = vec.LognormalMove(next[:], z, x[:n], sigma) || lost
 		}
-		for i, size := range x {
-			dst[i] += o.LogProb(count, size)
-		}
+		x, z = x[n:], z[n:]
 	}
+	return !lost
 }
 
-// LogProbs sets dst[i] to the log probability of counts[i] given the size x[i], and to 0 for a NaN count.
-func LogProbs(dst []float64, o model.Observation, counts, x []float64) {
-	for i, count := range counts {
-		if dst[i] = 0; !math.IsNaN(count) {
-			dst[i] = o.LogProb(count, x[i])
+// grow sets dst[i] to g.Next(x[i]). Where x[i] is zero, dst[i] means nothing.
+func grow(dst []float64, g model.Growth, x []float64) {
+	switch g := g.(type) {
+	case model.Exponential:
+		vec.Exponential(dst, x, g.R)
+	case model.Logistic:
+		vec.Logistic(dst, x, g.R, g.K)
+	case model.Ricker:
+		vec.Ricker(dst, x, g.R, g.K)
+	case model.BevertonHolt:
+		vec.BevertonHolt(dst, x, g.R, g.K)
+	case model.Gompertz:
+		vec.Gompertz(dst, x, g.R, g.K)
+	case model.ThetaLogistic:
+		vec.ThetaLogistic(dst, x, g.R, g.K, g.Theta)
+	case model.Allee:
+		vec.Allee(dst, x, g.R, g.K, g.S, g.Harvest)
+	case model.GrowthFunc:
+		for i, size := range x {
+			if size != 0 {
+				dst[i] = g(size)
+			}
+		}
+	default:
+		for i, size := range x {
+			if size != 0 {
+				dst[i] = g.Next(size)
+			}
 		}
 	}
 }

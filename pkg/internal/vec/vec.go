@@ -1,79 +1,59 @@
 // Package vec holds the inner loops of the filters, over slices of equal length.
+//
+// Each runs with AVX-512, with AVX2 and FMA, or in plain Go, whichever is the best that the processor has.
+// All three give the same bits, but for those inside a NaN. The formulas are in the directory gen.
+// Nothing here allocates.
 package vec
 
-import (
-	"math"
-	"math/rand/v2"
+//go:generate go run ./gen
 
-	"github.com/verhulst-go/verhulst/pkg/rng"
-)
+import "math"
 
-// Exp sets dst[i] to exp(src[i]). The slices may be the same.
-func Exp(dst, src []float64) {
-	for i, x := range src {
-		dst[i] = math.Exp(x)
-	}
-}
-
-// Log sets dst[i] to ln(src[i]). The slices may be the same.
-func Log(dst, src []float64) {
-	for i, x := range src {
-		dst[i] = math.Log(x)
-	}
-}
+// Sums and random numbers are kept in this many lanes on every path. Element i belongs to lane i % lanes.
+const lanes = 8
 
 // Max returns the largest value, -Inf if there is none, and NaN if any is NaN.
 func Max(src []float64) float64 {
-	top := math.Inf(-1)
-	for _, x := range src {
-		top = max(top, x)
+	state := lowest
+	if largest(src, &state) {
+		return math.NaN()
 	}
-	return top
+	s := &state[0]
+	return max(max(max(s[0], s[1]), max(s[2], s[3])), max(max(s[4], s[5]), max(s[6], s[7])))
 }
+
+var lowest = func() (state [1][lanes]float64) {
+	for i := range lanes {
+		state[0][i] = math.Inf(-1)
+	}
+	return state
+}()
 
 // Weights sets dst[i] to exp(src[i] - shift), and returns their sum and their sum of squares.
 // The slices may be the same.
 func Weights(dst, src []float64, shift float64) (sum, squares float64) {
-	for i, x := range src {
-		dst[i] = math.Exp(x - shift)
-		sum, squares = sum+dst[i], squares+dst[i]*dst[i]
-	}
-	return sum, squares
+	var state [2][lanes]float64
+	weights(dst, src, shift, &state)
+	return total(&state[0]), total(&state[1])
+}
+
+func total(s *[lanes]float64) float64 {
+	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
 
 // A Bell is the curve exp(-((x - Centre) Sharpness)² / 2), with a height for each of two sums.
 // All four are finite.
-type Bell struct{ Centre, Sharpness, A, B float64 }
+type Bell struct{ Centre, Sharpness, A, B float64 } // the assembly relies on this layout
 
 // Bells sets a[j] to the sum over the bells of A times the curve at at[j], and b[j] likewise with B.
-// It may take a curve to be zero where it is below 1e-300.
+// It may take a curve to be zero where it is below 1e-300. The slices must not overlap.
 func Bells(a, b, at []float64, bells []Bell) {
-	for j, x := range at {
-		a[j], b[j] = 0, 0
-		for _, bell := range bells {
-			z := (x - bell.Centre) * bell.Sharpness
-			e := math.Exp(-z * z / 2)
-			a[j], b[j] = a[j]+bell.A*e, b[j]+bell.B*e
-		}
-	}
+	need(min(len(a), len(b)), len(at))
+	clear(a[:len(at)])
+	clear(b[:len(at)])
+	addBells(a, b, at, bells)
 }
 
-// A Source makes random numbers in bulk. It must be seeded first.
-type Source struct{ rnd *rand.Rand }
-
-// Seed starts the source afresh.
-func (s *Source) Seed(seed uint64) { s.rnd = rng.New(seed) }
-
-// Normals fills dst with standard normal draws.
-func (s *Source) Normals(dst []float64) {
-	for i := range dst {
-		dst[i] = s.rnd.NormFloat64()
-	}
-}
-
-// Uniforms fills dst with draws from [0, 1).
-func (s *Source) Uniforms(dst []float64) {
-	for i := range dst {
-		dst[i] = s.rnd.Float64()
-	}
-}
+// Ordinary reports whether x lies between 1e-50 and 1e50. The kernels for the probabilities of counts
+// work where sizes, counts and standard deviations all do.
+func Ordinary(x float64) bool { return x >= 1e-50 && x <= 1e50 }
