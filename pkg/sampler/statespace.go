@@ -1,0 +1,124 @@
+package sampler
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/verhulst-go/verhulst/pkg/filter"
+	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/rng"
+	"github.com/verhulst-go/verhulst/pkg/series"
+)
+
+// StateSpace is the posterior distribution of a state-space model's parameters, given a series of counts.
+// Parameters for which the model is invalid, or gives NaN, have no probability.
+type StateSpace struct {
+	Parameters []Parameter
+
+	// Model builds the model from the parameters' values, which come in the order of Parameters.
+	// It is called from several goroutines at once.
+	Model func(p []float64) model.StateSpace
+
+	Counts series.Series
+}
+
+// grid is accurate to far less than the Monte Carlo error of any run.
+var grid = filter.Grid{Tolerance: 1e-3}
+
+func (ss StateSpace) logLikelihood(p []float64) float64 {
+	return unless(grid.LogLikelihood(ss.Model(p), ss.Counts))
+}
+
+// unless returns a filter's log-likelihood, unless the filter failed.
+func unless(logLikelihood float64, err error) float64 {
+	if err != nil {
+		return never
+	}
+	return logLikelihood
+}
+
+func (ss StateSpace) newJob(ctx context.Context, s, usual Settings, seed uint64) (*job, error) {
+	if ss.Model == nil {
+		return nil, errors.New("sampler: the StateSpace has no Model: give a function from the parameters to a model.StateSpace")
+	}
+	if err := ss.Counts.Validate(); err != nil {
+		return nil, err
+	}
+	j, err := newJob(ctx, ss.Parameters, s, usual, seed)
+	if err != nil {
+		return nil, err
+	}
+	j.explain = func(p []float64) error {
+		_, err := grid.LogLikelihood(ss.Model(p), ss.Counts)
+		return err
+	}
+	return j, nil
+}
+
+// GridMCMC is the sampler to use. The grid filter integrates the hidden sizes out, and [Target.Independence],
+// whose defaults it shares, samples the parameters.
+func (ss StateSpace) GridMCMC(ctx context.Context, s Settings, seed uint64) (*Draws, error) {
+	j, err := ss.newJob(ctx, s, usualIndependence, seed)
+	if err != nil {
+		return nil, err
+	}
+	q, err := j.approximate(j.space.posterior(ss.logLikelihood))
+	if err != nil {
+		return nil, err
+	}
+	return j.independence("grid MCMC", Target{LogLikelihood: ss.logLikelihood}, q)
+}
+
+// ParticleMH is particle marginal Metropolis-Hastings (Andrieu, Doucet and Holenstein 2010). It proposes as
+// GridMCMC does, but accepts or rejects by a particle filter's estimate of the likelihood, and is exact all the same.
+// It takes the bootstrap or the guided filter, whichever is the cheaper, with enough particles that the
+// estimate's standard deviation at the mode is about 0.7.
+//
+// The default is a warm-up of 100 iterations, then 1,500 draws.
+func (ss StateSpace) ParticleMH(ctx context.Context, s Settings, seed uint64) (*Draws, error) {
+	j, err := ss.newJob(ctx, s, Settings{Warmup: 100, Draws: 1500}, seed)
+	if err != nil {
+		return nil, err
+	}
+	q, err := j.approximate(j.space.posterior(ss.logLikelihood))
+	if err != nil {
+		return nil, err
+	}
+	p, _ := j.space.values(q.peak)
+	particles, err := ss.chooseFilter(j, ss.Model(p))
+	if err != nil {
+		return nil, err
+	}
+	estimate := func(p []float64, rnd *rand.Rand) float64 {
+		return unless(particles.LogLikelihood(ss.Model(p), ss.Counts, rnd.Uint64()))
+	}
+	return j.independence("particle Metropolis-Hastings", Target{Estimate: estimate}, q)
+}
+
+func (ss StateSpace) chooseFilter(j *job, m model.StateSpace) (filter.Particle, error) {
+	seed := rng.Split(j.seed, -3)
+	if j.Particles > 0 {
+		return filter.Particle{N: j.Particles, Guided: ss.guidePays(m, j.Particles, seed)}, nil
+	}
+	tuned, _, err := filter.Particle{Guided: ss.guidePays(m, 100, seed)}.Tune(m, ss.Counts, seed)
+	if err != nil {
+		return tuned, fmt.Errorf("sampler: no number of particles will do, so use GridMCMC: %w", err)
+	}
+	tuned.N *= 2 // away from the mode the estimate is noisier
+	return tuned, nil
+}
+
+// guidePays reports whether n guided particles miss the likelihood by less than 2n plain ones, which cost the same.
+func (ss StateSpace) guidePays(m model.StateSpace, n int, seed uint64) bool {
+	exact := unless(grid.LogLikelihood(m, ss.Counts))
+	misses := func(p filter.Particle) (sum float64) {
+		for i := range 16 {
+			miss := unless(p.LogLikelihood(m, ss.Counts, rng.Split(seed, i))) - exact
+			sum += miss * miss
+		}
+		return sum
+	}
+	return misses(filter.Particle{N: n, Guided: true}) <= misses(filter.Particle{N: 2 * n})
+}
