@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/verhulst-go/verhulst/pkg/internal/timeline"
 	"github.com/verhulst-go/verhulst/pkg/internal/vec"
@@ -149,10 +150,16 @@ func (s *Swarm) resampleAround(scheme Scheme, parent int) int {
 	}
 	whole, offset := math.Modf(min(place, 1-1e-15) * float64(n))
 	child := int(whole)
-	if scheme == Multinomial {
-		child = s.rnd.IntN(n)
-	}
 	s.resample(scheme, offset)
+	if scheme == Multinomial { // any one point gives way, and the rest stay in order
+		gone := s.rnd.IntN(n)
+		sizes, parents := slices.Delete(s.sizes, gone, gone+1), slices.Delete(s.parents, gone, gone+1)
+		from, _ := slices.BinarySearch(parents, int32(parent))
+		to, _ := slices.BinarySearch(parents, int32(parent+1))
+		child = from + s.rnd.IntN(to-from+1)
+		copy(s.sizes[child+1:], sizes[child:])
+		copy(s.parents[child+1:], parents[child:])
+	}
 	s.sizes[child], s.parents[child] = size, int32(parent)
 	return child
 }

@@ -63,9 +63,7 @@ func (s *Swarm) steerBlock(b *block) {
 		narrow := math.Sqrt(1 + spread*spread*precision)
 		width := 1 / narrow
 		centre := spread * precision * width * width * (target - mean[i])
-		if ratio[i] >= defensive {
-			noise = centre + width*noise
-		}
+		noise += float64(negative(defensive-ratio[i])) * (centre + width*noise - noise) // unless it is blind
 		off := (noise - centre) * narrow
 		x[i], ratio[i], narrows[i] = mean[i]+spread*noise, min((noise-off)*(noise+off)/2, 600), narrow
 	}

@@ -50,7 +50,7 @@ func (s *Swarm) Resample(scheme Scheme) {
 	if err := scheme.check(); err != nil {
 		panic(err)
 	}
-	if !s.even {
+	if !s.even && len(s.sizes) > 0 {
 		s.resample(scheme, s.rnd.Float64())
 	}
 }
@@ -155,7 +155,7 @@ func (s *Swarm) breed(b *block) {
 	case Multinomial:
 		markSorted(parents, weights, unit, b.start, s.comb.points[b.first:b.end])
 	}
-	fillMarks(s.spare[b.first:b.end], parents, s.sizes[b.lo:b.hi], int32(b.lo))
+	fillMarks(s.spare[b.first:b.end], parents, s.sizes, int32(b.lo))
 }
 
 // markEven marks for the points 0, 1, 2, ..., with the weights beginning at a place in (-1, 0].
@@ -210,10 +210,14 @@ func negative(x float64) int { return int(math.Float64bits(x) >> 63) }
 
 // fillMarks turns marks into parents, numbered from base, and copies their sizes to dst.
 func fillMarks(dst []float64, marks []int32, sizes []float64, base int32) {
-	dst = dst[:len(marks)]
+	// Two loops, since the compiler makes a branch of a maximum that goes on to index a slice.
 	parent := int32(0)
 	for j, mark := range marks {
 		parent = max(parent, mark)
-		marks[j], dst[j] = base+parent, sizes[parent]
+		marks[j] = base + parent
+	}
+	dst = dst[:len(marks)]
+	for j, parent := range marks {
+		dst[j] = sizes[parent]
 	}
 }

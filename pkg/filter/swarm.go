@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -145,10 +146,18 @@ func (s *Swarm) Propagate(d model.Dynamics, span float64) error {
 	return s.move((*Swarm).drift)
 }
 
+// unfit reports a swarm that can take no step.
+func (s *Swarm) unfit() error {
+	if len(s.sizes) == 0 {
+		return errors.New("filter: the swarm has no particles: make it with NewSwarm")
+	}
+	return s.lost
+}
+
 // move has every block move its particles, and reports sizes that are not numbers.
 func (s *Swarm) move(how func(*Swarm, *block)) error {
-	if s.lost != nil {
-		return s.lost
+	if err := s.unfit(); err != nil {
+		return err
 	}
 	s.each(how)
 	for i := range s.blocks {
@@ -185,8 +194,8 @@ func (s *Swarm) Weigh(o model.Observation, counts ...float64) (logProb float64, 
 }
 
 func (s *Swarm) weigh() (logProb float64, err error) {
-	if s.lost != nil {
-		return math.NaN(), s.lost
+	if err := s.unfit(); err != nil {
+		return math.NaN(), err
 	}
 	if _, n := average(s.stop.Counts); n == 0 {
 		return 0, nil
