@@ -21,8 +21,8 @@ const (
 // multiplies the weight by φ(z)/q(z). That is exact for any q and any function, so extinction, which is
 // just a range of z, and steps without noise need no weights of their own.
 type guide struct {
-	mean, sd, ratio []float64
-	ahead           int // steps left to the counts, this one included
+	mean, sd, narrows, ratio []float64
+	ahead                    int // steps left to the counts, this one included
 
 	pinned int     // a particle whose next size is given, or -1
 	size   float64 // that size
@@ -32,6 +32,7 @@ type guide struct {
 func (s *Swarm) steer(ahead, pinned int, size float64) error {
 	g, n := &s.guide, len(s.sizes)
 	g.mean, g.sd, g.ratio = ofLength(g.mean, n), ofLength(g.sd, n), ofLength(g.ratio, n)
+	g.narrows = ofLength(g.narrows, n)
 	g.ahead, g.pinned, g.size = ahead, pinned, size
 	err := s.move((*Swarm).steerBlock)
 	s.even = false
@@ -48,25 +49,15 @@ func (s *Swarm) steerBlock(b *block) {
 	b.source.Uniforms(ratio)
 	pinned := g.pinned - b.lo
 	if pinned >= 0 && pinned < len(x) {
-		// Calling the draw blind makes the loop below leave it as it is.
+		// Calling the draw blind makes propose leave it as it is.
 		z[pinned], ratio[pinned] = noiseOf(g.size, mean[pinned], sd[pinned], scale, ratio[pinned]), 0
 	}
 
-	// Given a normal measurement of the step's end, z is normal with this centre and 1/narrow for its sd.
-	narrows := sd
-	for i, noise := range z {
-		spread := sd[i]
-		if !(mean[i] >= -math.MaxFloat64) {
-			x[i], ratio[i], narrows[i] = mean[i], 0, 1
-			continue
-		}
-		narrow := math.Sqrt(1 + spread*spread*precision)
-		width := 1 / narrow
-		centre := spread * precision * width * width * (target - mean[i])
-		noise += float64(negative(defensive-ratio[i])) * (centre + width*noise - noise) // unless it is blind
-		off := (noise - centre) * narrow
-		x[i], ratio[i], narrows[i] = mean[i]+spread*noise, min((noise-off)*(noise+off)/2, 600), narrow
+	narrows := g.narrows[b.lo:b.hi]
+	for i, spread := range sd {
+		narrows[i] = math.Sqrt(1 + spread*spread*precision)
 	}
+	propose(x, ratio, z, mean, sd, narrows, target, precision)
 	vec.Exp(ratio, ratio)
 	for i, narrow := range narrows {
 		ratio[i] = defensive + (1-defensive)*narrow*ratio[i]
@@ -89,6 +80,30 @@ func (s *Swarm) steerBlock(b *block) {
 		}
 	}
 	b.finite = vec.Max(x) <= math.MaxFloat64
+}
+
+// propose sets where each step ends, on the transition's scale. Given a normal measurement of that end,
+// z is normal with an sd of 1/narrow, and is drawn so unless the uniform draw in ratio calls it blind.
+// Ratio is left with the exponent of that normal's density, less that of φ.
+func propose(ends, ratio, z, mean, sd, narrows []float64, target, precision float64) {
+	n := len(ends)
+	ratio, z, mean, sd, narrows = ratio[:n], z[:n], mean[:n], sd[:n], narrows[:n]
+	for i := range ends {
+		if !(mean[i] >= -math.MaxFloat64) {
+			ends[i], ratio[i] = mean[i], 0
+			continue
+		}
+		width := 1 / narrows[i]
+		centre := sd[i] * precision * (target - mean[i]) * width * width
+		draws := [2]float64{z[i], centre + width*z[i]} // chosen without a branch
+		noise := draws[negative(defensive-ratio[i])]
+		off := (noise - centre) * narrows[i]
+		exponent := (noise - off) * (noise + off) / 2
+		if exponent > 600 { // a step of 35 sd, where the exponential would soon overflow
+			exponent = 600
+		}
+		ends[i], ratio[i] = mean[i]+sd[i]*noise, exponent
+	}
 }
 
 // noiseOf returns the z that leads to a size. Many lead to extinction, and the uniform draw u picks among them.
