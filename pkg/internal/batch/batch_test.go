@@ -179,3 +179,25 @@ func BenchmarkStep(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkGridStep times the kernels that a grid filter calls for one count.
+func BenchmarkGridStep(b *testing.B) {
+	var d model.Dynamics = model.NormalNoise{Growth: model.Logistic{R: 0.1, K: 400}, Sigma: 0.05}
+	var o model.Observation = model.GammaCount{SD: 20}
+	var x, mean, sd, first, second [24]float64
+	var bells [20]vec.Bell
+	for i := range x {
+		x[i] = 200 + 8*float64(i)
+	}
+	counts := []float64{300}
+	for b.Loop() {
+		Transitions(mean[:], sd[:], d, x[:], 1)
+		for i := range bells {
+			bells[i] = vec.Bell{Centre: mean[i], Sharpness: 1 / sd[i], A: 1, B: 1}
+		}
+		vec.Bells(first[:], second[:], x[:], bells[:])
+		vec.Log(first[:], first[:])
+		AddLogProb(first[:], o, counts, x[:])
+		vec.Weights(first[:], first[:], vec.Max(first[:]))
+	}
+}

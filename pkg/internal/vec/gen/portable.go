@@ -56,12 +56,12 @@ func (v *value) statement() string {
 	switch v.op {
 	case "choose", "if", "end", "report":
 		test := fmt.Sprintf(v.test.format, args[:2]...)
-		switch {
-		case v.op == "choose":
+		switch v.op {
+		case "choose":
 			return fmt.Sprintf("%s := choose(%s, %s, %s)", v, test, args[2], args[3])
-		case v.op == "if":
+		case "if":
 			return fmt.Sprintf("%s := %s; if %s {", v, args[2], test)
-		case v.op == "end":
+		case "end":
 			return fmt.Sprintf("%s = %s }", args[3], args[2])
 		}
 		return fmt.Sprintf("found = found || %s", test)
