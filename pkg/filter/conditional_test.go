@@ -90,3 +90,24 @@ func TestRedrawRejectsBadPaths(t *testing.T) {
 	_, err := filter.Particle{N: 1}.Redraw(m, counted(1), []float64{1}, 1)
 	particleFails(t, err, "2 or more")
 }
+
+func TestRedrawIsExactWithTwoSteps(t *testing.T) {
+	const batches, sweeps = 40, 2500
+	m := model.StateSpace{X0: 1, Dynamics: model.LognormalNoise{Growth: model.Exponential{}, Sigma: 0.5}, Observation: model.LognormalCount{Sigma: 0.5}}
+	s := counted(math.Exp(1), math.Exp(-1))
+	for _, scheme := range particleSchemes {
+		p := filter.Particle{N: 3, Scheme: scheme, Threshold: 1}
+		path, logs := get(p.Redraw(m, s, nil, 0)), [2][batches]float64{}
+		for sweep := range batches * sweeps {
+			path = get(p.Redraw(m, s, path, uint64(sweep+1)))
+			for i, x := range path {
+				logs[i][sweep/sweeps] += math.Log(x) / sweeps
+			}
+		}
+		// The log sizes are normal, and their means solve 3a - b = 1 and 2b - a = -1.
+		for i, want := range []float64{0.2, -0.4} {
+			mean, sd := stat.MeanStdDev(logs[i][:], nil)
+			within(t, scheme.String()+": a mean log size", mean, want, 4*sd/math.Sqrt(batches))
+		}
+	}
+}
