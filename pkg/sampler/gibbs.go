@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/verhulst-go/verhulst/pkg/filter"
@@ -19,9 +20,9 @@ import (
 // random shocks held fixed, while the sizes follow (Yu and Meng 2011).
 //
 // It fills each chain's Hidden, and its LogPosterior is that of the parameters and the sizes together.
-// The default is 24 guided particles and a warm-up of 300 iterations, then 1,500 draws.
+// The default is 24 guided particles and a warm-up of 300 iterations, then 2,000 draws.
 func (ss StateSpace) ParticleGibbs(ctx context.Context, s Settings, seed uint64) (*Draws, error) {
-	j, err := ss.newJob(ctx, s, Settings{Warmup: 300, Draws: 1500}, seed)
+	j, err := ss.newJob(ctx, s, Settings{Warmup: 300, Draws: 2000}, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +39,6 @@ func (ss StateSpace) ParticleGibbs(ctx context.Context, s Settings, seed uint64)
 			walker: walker{space: j.space, rnd: rnd, point: point{u: u}}, scorer: c.newScorer(), warmup: j.Warmup,
 			particles: filter.Particle{N: cmp.Or(j.Particles, 24), Guided: true}, path: path,
 			shocks: make([]float64, len(c.dts)), terms: make([]float64, len(c.counts)),
-			centred: slices.Repeat([]float64{0.1}, len(u)), shocked: slices.Repeat([]float64{0.1}, len(u)),
 		}, nil
 	})
 }
@@ -60,7 +60,14 @@ type gibbs struct {
 	warmup              int
 	particles           filter.Particle
 	path, shocks, terms []float64
-	centred, shocked    []float64 // each parameter's step size, given the path and given the shocks
+	centred, shocked    strides // given the path, and given the shocks
+}
+
+// Strides are the directions and lengths of steps. They follow the axes of a conditional distribution, since
+// parameters that are tied together, such as the rate and the first size, must move together.
+type strides struct {
+	axes [][]float64
+	sds  []float64
 }
 
 func (g *gibbs) advance(i int) (acceptance float64, err error) {
@@ -70,9 +77,9 @@ func (g *gibbs) advance(i int) (acceptance float64, err error) {
 	}
 	for round := range rounds {
 		g.findShocks()
-		acceptance += g.sweep(g.givenShocks, g.shocked, i, i*rounds+round)
+		acceptance += g.sweep(g.givenShocks, &g.shocked, i, i*rounds+round)
 		g.follow(g.present())
-		acceptance += g.sweep(g.givenPath, g.centred, i, i*rounds+round)
+		acceptance += g.sweep(g.givenPath, &g.centred, i, i*rounds+round)
 		g.path[0] = g.present().X0
 	}
 	return acceptance / (2 * rounds), nil
@@ -83,8 +90,8 @@ func (g *gibbs) present() model.StateSpace {
 	return g.Model(p)
 }
 
-// sweep proposes a step in each parameter, and returns their mean acceptance. It is the n-th sweep, in the i-th iteration.
-func (g *gibbs) sweep(logLikelihood func(m model.StateSpace) float64, sds []float64, i, n int) (mean float64) {
+// sweep proposes a step along each axis, and returns their mean acceptance. It is the n-th sweep, in the i-th iteration.
+func (g *gibbs) sweep(logLikelihood func(m model.StateSpace) float64, s *strides, i, n int) (mean float64) {
 	g.f = g.space.posterior(func(p []float64) float64 {
 		if m, ok := g.model(p); ok {
 			return logLikelihood(m)
@@ -92,10 +99,17 @@ func (g *gibbs) sweep(logLikelihood func(m model.StateSpace) float64, sds []floa
 		return never
 	})
 	g.logProb = g.f(g.u)
-	for k := range sds {
-		_, acceptance, _ := g.try(g.nudged(k, sds[k]), 0)
-		if mean += acceptance / float64(len(sds)); i < g.warmup {
-			sds[k] *= retune(acceptance, 0.44, n)
+	if i == 0 || i == g.warmup/4 || i == g.warmup/2 {
+		shape := curvature(g.f, g.point)
+		s.axes, s.sds = shape.axes, shape.sds
+		floats.Scale(2.4, s.sds)
+	}
+	for k, axis := range s.axes {
+		u := slices.Clone(g.u)
+		floats.AddScaled(u, s.sds[k]*g.rnd.NormFloat64(), axis)
+		_, acceptance, _ := g.try(u, 0)
+		if mean += acceptance / float64(len(u)); i < g.warmup {
+			s.sds[k] *= retune(acceptance, 0.44, n)
 		}
 	}
 	return mean

@@ -28,13 +28,6 @@ func (w *walker) try(u []float64, logBias float64) (logProb, acceptance float64,
 	return logProb, acceptance, moved
 }
 
-// nudged returns the walker's place with a normal step along one axis.
-func (w *walker) nudged(axis int, sd float64) []float64 {
-	u := slices.Clone(w.u)
-	u[axis] += sd * w.rnd.NormFloat64()
-	return u
-}
-
 func (w *walker) record(c *Chain) { w.space.record(c, w.u, w.logProb) }
 
 // retune returns the factor by which the n-th try changes a step size, on the way to the wanted acceptance.
@@ -69,7 +62,7 @@ func (m *metropolis) advance(i int) (float64, error) {
 	d := len(m.space)
 	ideal := 2.38 / math.Sqrt(float64(d)) // Roberts, Gelman and Gilks 1997
 	if i < m.warmup/5 {
-		acceptance := m.tuningTry(m.nudged(i%d, m.sds[i%d]), i)
+		acceptance := m.tuningTry(moved(m.u, i%d, m.sds[i%d]*m.rnd.NormFloat64()), i)
 		m.sds[i%d] *= retune(acceptance, 0.4, i/d)
 		return acceptance, nil
 	}

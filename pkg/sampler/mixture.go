@@ -76,17 +76,23 @@ func mixtureOf(modes []mode) (m mixture) {
 
 // defended returns the mixture with a wider, heavy-tailed twin of each component, and with a component
 // like the priors. Together they take the given share, and bound the weights in the tails (Hesterberg 1995).
+// The last fades as the posterior narrows, since its draws then never hit, and are dear to evaluate.
 func (m mixture) defended(share float64) (wide mixture) {
 	d := len(m[0].centre)
 	unit := mat.NewSymDense(d, nil)
 	for i := range d {
 		unit.SetSym(i, i, 1)
 	}
+	volume := 0.0
+	for _, s := range m {
+		volume += s.weight * math.Exp(s.shape.logVolume)
+	}
+	vague := share * min(2*volume, 0.2)
 	for _, s := range m {
 		wide = append(wide, newStudent((1-share)*s.weight, s.freedom, s.centre, s.shape),
-			newStudent(0.9*share*s.weight, 4, s.centre, reshaped(s.shape.cov, func(v float64) float64 { return 2.5 * v })))
+			newStudent((share-vague)*s.weight, 5, s.centre, reshaped(s.shape.cov, func(v float64) float64 { return 2.5 * v })))
 	}
-	return append(wide, newStudent(0.1*share, 4, make([]float64, d), newEllipsoid(unit)))
+	return append(wide, newStudent(vague, 8, make([]float64, d), newEllipsoid(unit)))
 }
 
 // refitted takes one step of expectation-maximisation towards points whose weights sum to their effective number.
