@@ -45,7 +45,7 @@ func (g Grid) Run(m model.StateSpace, s series.Series) (*Result, error) {
 		if h.LogLikelihood, err = q.solve(&h); err != nil {
 			break
 		}
-		if h.Error = math.Abs(h.LogLikelihood-coarse) + q.now.edgeShare(); h.Error <= q.tolerance || pass == 4 {
+		if h.Error = math.Abs(h.LogLikelihood-coarse) + q.now.totalDoubt(); h.Error <= q.tolerance || pass == 4 {
 			return h.smooth(), nil
 		}
 		coarse = h.LogLikelihood
@@ -64,38 +64,42 @@ type quadrature struct {
 
 	cut     float64 // a grid reaches out to where the log density is this far below its peak
 	depth   float64 // and is fine enough for a relative error of exp(-depth) in each integral
-	crowd   int     // the most nodes to spend on a density that stays rough
+	crowd   int     // the nodes to spend on a density that stays rough, and a quarter of the most in any patch
 	stretch float64 // the spacing that the last step needed, over the one that was guessed
 
-	now, next *mesh
-	mixture   mixture
-	scratch   []float64
+	now, next, side *mesh
+	mixture         mixture
+	scratch         []float64
 }
 
-var quadratures = sync.Pool{New: func() any { return &quadrature{now: &mesh{}, next: &mesh{}} }}
+var quadratures = sync.Pool{New: func() any { return &quadrature{now: &mesh{}, next: &mesh{}, side: &mesh{}} }}
 
 func (q *quadrature) prepare(g Grid, m model.StateSpace, s series.Series) (err error) {
 	q.model, q.tolerance = m, cmp.Or(g.Tolerance, 1e-5)
 	if !(q.tolerance >= 1e-10 && q.tolerance <= 0.1) {
 		return fmt.Errorf("filter: the grid's tolerance is %g: give one from 1e-10 to 0.1, or 0 for the default", g.Tolerance)
 	}
-	digits := -math.Log(q.tolerance)
-	q.cut, q.depth, q.crowd = digits+9, digits+3.5, 256
 	q.stops, err = layOut(q.stops, m, s)
+	steps := 30
+	for _, stop := range q.stops {
+		steps += stop.Steps
+	}
+	each := math.Log(float64(steps) / q.tolerance) // every step takes a share of the tolerance
+	q.cut, q.depth, q.crowd = each+4, each-1, 256
 	return err
 }
 
-var errTooNarrow = errors.New("the grids were too narrow")
+var errDoubt = errors.New("the grids were too narrow or too coarse")
 
 // solve runs the filter. Counts at odds with the model can favour sizes that seemed negligible when an
-// earlier grid was laid. Paths along the grids' edges then gain weight, and it starts again with wider ones.
+// earlier grid was laid. Doubtful paths then gain weight, and it starts again with wider and finer grids.
 func (q *quadrature) solve(h *gridHistory) (float64, error) {
 	for {
 		logLikelihood, err := q.pass(h)
-		if !errors.Is(err, errTooNarrow) {
+		if !errors.Is(err, errDoubt) {
 			return logLikelihood, err
 		}
-		q.cut = min(2.5*q.cut, deepestCut)
+		q.cut, q.depth = min(1.7*q.cut, deepestCut), q.depth+5
 	}
 }
 
@@ -115,8 +119,8 @@ func (q *quadrature) pass(h *gridHistory) (logLikelihood float64, err error) {
 		case math.IsInf(term, -1):
 			return term, impossible(q.model, stop, "the population cannot reach a size that gives it; "+
 				"check the count, or allow more noise")
-		case q.now.edgeShare() > q.tolerance && q.cut < deepestCut:
-			return 0, errTooNarrow
+		case q.now.totalDoubt() > q.tolerance && q.cut < deepestCut:
+			return 0, errDoubt
 		}
 		logLikelihood += term
 	}
@@ -144,7 +148,10 @@ func (q *quadrature) visit(i int, h *gridHistory) (term float64, err error) {
 		term, err = q.weighPoint(q.now, stop.Counts, onward)
 	} else {
 		if h != nil {
-			if _, err = q.step(nil, 0); err != nil {
+			cut := q.cut
+			q.cut = 18 // nothing is built on a prediction, so its far tails do not matter
+			_, err = q.step(nil, 0)
+			if q.cut = cut; err != nil {
 				return 0, err
 			}
 			h.predict(q.next)

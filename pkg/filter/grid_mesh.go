@@ -5,18 +5,20 @@ import (
 	"slices"
 
 	"github.com/verhulst-go/verhulst/pkg/internal/batch"
+	"github.com/verhulst-go/verhulst/pkg/internal/vec"
 	"github.com/verhulst-go/verhulst/pkg/model"
 )
 
 // A mesh is the distribution of the size at one step: a chance of extinction, and weights on nodes whose
-// logarithms are evenly spaced. A size that is known has one node, and an extinct population none.
+// logarithms are evenly spaced within each patch. A size that is known has one node, and an extinct population none.
 type mesh struct {
 	logAlive, logExtinct float64
 
-	spacing   float64
+	spacing   float64   // of the main patch
 	u, x      []float64 // each node's log size and size
+	width     []float64 // the stretch of log sizes that it stands for
 	w, logW   []float64 // its share of the living
-	edge      []float64 // the part of that share whose path has touched the end of some grid
+	doubt     []float64 // the part of that share whose path has met the end of a grid, or a coarse stretch
 	predicted []float64 // the log of its share before the counts, while the mesh is being laid
 
 	// Where each node leads in the next step.
@@ -24,8 +26,8 @@ type mesh struct {
 	scale    model.Scale
 }
 
-func (m *mesh) columns() [8]*[]float64 {
-	return [...]*[]float64{&m.u, &m.x, &m.w, &m.logW, &m.edge, &m.predicted, &m.mean, &m.sd}
+func (m *mesh) columns() [9]*[]float64 {
+	return [...]*[]float64{&m.u, &m.x, &m.width, &m.w, &m.logW, &m.doubt, &m.predicted, &m.mean, &m.sd}
 }
 
 func resized(s []float64, n int) []float64 {
@@ -57,7 +59,7 @@ func (m *mesh) setPoint(x float64) {
 	}
 	m.resize(1)
 	m.logAlive, m.logExtinct, m.spacing = 0, math.Inf(-1), 0
-	m.u[0], m.x[0], m.w[0], m.logW[0], m.edge[0] = math.Log(x), x, 1, 0, 0
+	m.u[0], m.x[0], m.w[0], m.logW[0], m.doubt[0] = math.Log(x), x, 1, 0, 0
 }
 
 // aim works out where each node leads in a step of length dt.
@@ -84,9 +86,9 @@ func (m *mesh) dying(i int, floor float64) float64 {
 	return 0
 }
 
-// edgeShare returns the probability that the population's path has touched the end of some grid.
-func (m *mesh) edgeShare() (share float64) {
-	for _, e := range m.edge {
+// totalDoubt estimates the relative error of the likelihood so far.
+func (m *mesh) totalDoubt() (share float64) {
+	for _, e := range m.doubt {
 		share += e
 	}
 	if m.logAlive != 0 {
@@ -112,68 +114,26 @@ func logAdd(a, b float64) float64 {
 	return a + math.Log1p(math.Exp(b-a))
 }
 
-// state describes the mesh with other probabilities on its nodes, and on extinction.
-func (m *mesh) state(p []float64, extinct float64) State {
-	s, alive := State{Extinct: extinct}, 0.0
-	for i, x := range m.x {
-		s.Mean, alive = s.Mean+p[i]*x, alive+p[i]
+// normalise completes the weights and the doubts, and returns the log of what the weights summed to.
+func (m *mesh) normalise(top float64) float64 {
+	sum, _ := vec.Weights(m.w, m.logW, top)
+	logSum, share := top+math.Log(sum), 1/sum
+	for j := range m.w {
+		m.w[j] *= share
+		m.doubt[j] *= m.w[j]
+		m.logW[j] -= logSum
 	}
-	variance := extinct * s.Mean * s.Mean
-	for i, x := range m.x {
-		variance += p[i] * (x - s.Mean) * (x - s.Mean)
-	}
-	s.SD = math.Sqrt(variance)
-	switch {
-	case alive == 0:
-		s.Sizes, s.Below = []float64{0}, []float64{1}
-	case len(p) == 1:
-		s.Sizes, s.Below = []float64{m.x[0], m.x[0]}, []float64{extinct, 1}
-	default:
-		s.Sizes, s.Below = m.accumulate(p, extinct)
-	}
-	return s
+	return logSum
 }
 
-// accumulate tabulates the distribution function. Between nodes it follows a cubic through the log
-// weights, which is exact for a normal density.
-func (m *mesh) accumulate(p []float64, extinct float64) (sizes, below []float64) {
-	parts := min(max(256/len(p), 1), 8)
-	sizes, below = []float64{m.x[0]}, []float64{0}
-	sum, floor := 0.0, 1e-12*slices.Max(p)
-	for i := range len(p) - 1 {
-		if sum == 0 && p[i+1] < floor {
-			sizes[0] = m.x[i+1]
-			continue
-		}
-		curved := i > 0 && i+2 < len(p) && min(p[i-1], p[i], p[i+1], p[i+2]) > floor
-		var a, b, c, d float64
-		if curved {
-			a, b, c, d = math.Log(p[i-1]), math.Log(p[i]), math.Log(p[i+1]), math.Log(p[i+2])
-		}
-		for k := range parts {
-			t := (float64(k) + 0.5) / float64(parts)
-			if curved {
-				sum += math.Exp((t*(t-1)*((t+1)*d-(t-2)*a))/6 + (t+1)*(t-2)*((t-1)*b-t*c)/2)
-			} else {
-				sum += (1-t)*p[i] + t*p[i+1]
-			}
-			sizes, below = append(sizes, math.Exp(m.u[i]+m.spacing*float64(k+1)/float64(parts))), append(below, sum)
-		}
+// join adds the nodes of a patch that lies wholly to one side.
+func (m *mesh) join(side *mesh) {
+	at := len(m.u)
+	if side.u[0] < m.u[0] {
+		at = 0
 	}
-	for i := range below {
-		below[i] = min(extinct+(1-extinct)*below[i]/sum, 1)
+	theirs := side.columns()
+	for i, c := range m.columns() {
+		*c = slices.Insert(*c, at, *theirs[i]...)
 	}
-	below[len(below)-1] = 1
-	return sizes, below
-}
-
-// filtered describes the mesh as it stands.
-func (m *mesh) filtered() State { return m.state(m.probabilities(), math.Exp(m.logExtinct)) }
-
-func (m *mesh) probabilities() []float64 {
-	p := make([]float64, len(m.w))
-	for i, w := range m.w {
-		p[i] = w * math.Exp(m.logAlive)
-	}
-	return p
 }

@@ -15,7 +15,7 @@ var (
 )
 
 // A mixture is the density of the next size among the living: a normal curve for each node of a mesh.
-// A bell's height A comes from the node's weight, and B from the part of it that has touched an edge.
+// A bell's height A comes from the node's weight, and B from its doubt.
 type mixture struct {
 	bells, near []vec.Bell
 	scale       model.Scale
@@ -39,7 +39,7 @@ func (mix *mixture) set(from *mesh) error {
 			return errNoNoise
 		}
 		sharpness := 1 / sd
-		mix.bells = append(mix.bells, vec.Bell{Centre: m, Sharpness: sharpness, A: w * sharpness, B: from.edge[i] * sharpness})
+		mix.bells = append(mix.bells, vec.Bell{Centre: m, Sharpness: sharpness, A: w * sharpness, B: from.doubt[i] * sharpness})
 		if mix.scale == model.Natural && m < sd {
 			m = sd // only the part above zero lives on
 		}
@@ -78,10 +78,7 @@ func (mix *mixture) sum(a, b, at []float64) {
 
 // far returns the logarithm of the first sum at a point where it underflows, and the ratio of the second to it.
 func (mix *mixture) far(at float64) (logA, ratio float64) {
-	nearest := math.Inf(1)
-	for _, bell := range mix.bells {
-		nearest = min(nearest, math.Abs(at-bell.Centre)*bell.Sharpness)
-	}
+	nearest := mix.distance(at)
 	var a, b float64
 	for _, bell := range mix.bells {
 		z := (at - bell.Centre) * bell.Sharpness
@@ -94,4 +91,24 @@ func (mix *mixture) far(at float64) (logA, ratio float64) {
 		return math.Inf(-1), 0
 	}
 	return math.Log(a) - nearest*nearest/2, b / a
+}
+
+// distance returns the number of standard deviations from a point to the nearest bell.
+func (mix *mixture) distance(at float64) float64 {
+	nearest := math.Inf(1)
+	for _, bell := range mix.bells {
+		if z := math.Abs(at-bell.Centre) * bell.Sharpness; z < nearest {
+			nearest = z
+		}
+	}
+	return nearest
+}
+
+// logBound bounds the log probability of coming near the size x.
+func (mix *mixture) logBound(x float64) float64 {
+	if mix.scale == model.Logarithmic {
+		x = math.Log(x)
+	}
+	z := mix.distance(x)
+	return -z * z / 2
 }

@@ -56,3 +56,9 @@ func TestBadSeriesAreExplained(t *testing.T) {
 		}
 	}
 }
+
+func ExampleSeries_Extend() {
+	s := series.Series{Times: []float64{1990, 2000}, Counts: []float64{249, 281}}
+	fmt.Println(s.Extend(2, 10))
+	// Output: {[1990 2000 2010 2020] [249 281 NaN NaN]}
+}

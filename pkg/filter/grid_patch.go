@@ -1,0 +1,182 @@
+package filter
+
+import (
+	"math"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/batch"
+	"github.com/verhulst-go/verhulst/pkg/internal/vec"
+	"github.com/verhulst-go/verhulst/pkg/model"
+)
+
+const (
+	widestLog   = 345 // grids stay between exp(-widestLog) and exp(widestLog), where a size can be squared
+	twoPiSquare = 2 * math.Pi * math.Pi
+	logSqrt2Pi  = 0.9189385332046727417803297364056176
+)
+
+// A patch is a plan for a run of evenly spaced log sizes.
+type patch struct {
+	counts []float64
+	onward float64 // the length of the next step, if there is one
+
+	lo, hi, spacing float64
+	lowest, highest float64 // how far it may spread
+	rival           float64 // the greatest log weight on the other patches
+}
+
+// fit moves, widens and refines a patch until its ends are negligible and its nodes close enough, and leaves it
+// in m with unnormalised weights. It returns their greatest logarithm, and the spacing that would just have done.
+func (q *quadrature) fit(m *mesh, p patch) (top, needed float64) {
+	planned := p.spacing
+	for tries := 30; ; tries-- {
+		if top = q.evaluate(m, p); math.IsNaN(top) || math.IsInf(top, -1) {
+			return top, planned
+		}
+		n, h, peak := len(m.u), m.spacing, max(top, p.rival)
+		var left, right float64
+		if m.u[0] > p.lowest+h/2 {
+			left = overhang(m.logW[0], m.logW[1], peak-q.cut, n)
+		}
+		if m.u[n-1] < p.highest-h/2 {
+			right = overhang(m.logW[n-1], m.logW[n-2], peak-q.cut, n)
+		}
+		first, last := m.support(peak - q.cut - 6)
+		if p.lo, p.hi, p.spacing = m.u[first]-left*h, m.u[last]+right*h, h; left+right > 0 && tries > 0 {
+			continue
+		}
+		m.keep(first, last)
+		if p.onward > 0 {
+			m.aim(q.model.Dynamics, p.onward)
+		}
+		needed = h * math.Sqrt(twoPiSquare/m.roughness(peak-q.depth, p.onward > 0))
+		width := (p.hi - p.lo) / float64(q.crowd)
+		finest := max(min(width, planned/8), width/4, 1e-13)
+		if needed >= h || finest >= 0.9*h || tries <= 0 {
+			m.suspect(needed >= h)
+			return top, needed
+		}
+		p.spacing = max(0.9*needed, finest)
+	}
+}
+
+// evaluate lays m over a patch or a little more, at the patch's spacing if that takes few enough nodes.
+// It leaves each node's log weight unnormalised and its doubt as a ratio, and returns the greatest log weight.
+func (q *quadrature) evaluate(m *mesh, p patch) float64 {
+	mix, counts := &q.mixture, p.counts
+	lo, hi := min(max(p.lo, p.lowest), p.highest), max(min(p.hi, p.highest), p.lowest)
+	h := min(max(p.spacing, (hi-lo)/float64(4*q.crowd), 1e-13), 1)
+	if math.IsNaN(h + lo + hi) {
+		return math.NaN()
+	}
+	n := (int((hi-lo)/h) + 9) &^ 7 // whole vectors
+	span := h * float64(n-1)
+	lo = max(min((lo+hi-span)/2, p.highest-span), p.lowest)
+	m.resize(n)
+	m.spacing = h
+	for j := range m.u {
+		m.u[j], m.width[j] = lo+h*float64(j), h
+	}
+	vec.Exp(m.x, m.u)
+	at, jacobian := m.u, 0.0
+	if mix.scale == model.Natural {
+		at, jacobian = m.x, 1
+	}
+	mix.sum(m.w, m.doubt, at)
+	vec.Log(m.predicted, m.w)
+	clear(m.logW)
+	batch.AddLogProb(m.logW, q.model.Observation, counts, m.x)
+
+	const faint, logFaint = 1e-250, -575.0
+	width, top, underflow := math.Log(h)-logSqrt2Pi, math.Inf(-1), false
+	for j, sum := range m.w {
+		if m.predicted[j] += width + jacobian*m.u[j]; sum < faint {
+			underflow = true
+			continue
+		}
+		m.doubt[j] /= sum
+		if m.logW[j] += m.predicted[j]; m.logW[j] > top || math.IsNaN(m.logW[j]) {
+			top = m.logW[j]
+		}
+	}
+	for j := 0; underflow && j < n; j++ {
+		if m.w[j] >= faint {
+			continue
+		}
+		m.predicted[j], m.doubt[j] = math.Inf(-1), 0
+		if base := width + jacobian*m.u[j]; m.logW[j]+base+logFaint > top-q.cut-6 {
+			m.predicted[j], m.doubt[j] = mix.far(at[j])
+			m.predicted[j] += base
+		}
+		m.logW[j] += m.predicted[j]
+		top = max(top, m.logW[j])
+	}
+	return top
+}
+
+// overhang returns how many nodes to add past the end of a grid of n, for its log weight to fall to floor.
+func overhang(end, inner, floor float64, n int) float64 {
+	switch {
+	case end <= floor:
+		return 0
+	case inner > end:
+		return min((end-floor)/(inner-end)+2, float64(2*n))
+	}
+	return float64(2 * n)
+}
+
+// support returns the nodes just outside those whose log weight reaches floor.
+func (m *mesh) support(floor float64) (first, last int) {
+	last = len(m.logW) - 1
+	for first+1 < last && m.logW[first+1] < floor {
+		first++
+	}
+	for last-1 > first && m.logW[last-1] < floor {
+		last--
+	}
+	return first, last
+}
+
+func (m *mesh) keep(first, last int) {
+	if first > 0 {
+		for _, c := range [...][]float64{m.u, m.x, m.logW, m.doubt} {
+			copy(c, c[first:last+1])
+		}
+	}
+	m.resize(last + 1 - first)
+}
+
+// roughness measures how hard the integral over this mesh will be. The trapezoid rule misses a bell whose log
+// has the second difference -c by a share of about exp(-2π²/c). Here c comes from the weights and from how fast
+// the next step's mean moves. It leaves the log of each node's share in m.w, and returns 2π² or less if no
+// node's miss is above exp(floor).
+func (m *mesh) roughness(floor float64, aimed bool) float64 {
+	worst, last := 1e-3, len(m.logW)-1
+	m.w[0], m.w[last] = 0, 0
+	for j := 1; j < last; j++ {
+		c := math.Abs(2*m.logW[j] - m.logW[j-1] - m.logW[j+1])
+		if aimed && (m.scale == model.Logarithmic || m.mean[j] > -6*m.sd[j]) && !m.doomed(j) {
+			slope := (m.mean[j+1] - m.mean[j-1]) / (2 * m.sd[j])
+			c += slope * slope
+		}
+		if !(c < 1e4) {
+			c = 64 // a cliff, which no spacing resolves at once
+		}
+		m.w[j] = -twoPiSquare / (c + 0.1)
+		if load := c * (m.logW[j] - floor); load > worst {
+			worst = load
+		}
+	}
+	return worst
+}
+
+// suspect adds to each node's doubt what roughness expects it to miss. The ends are wholly in doubt.
+// Where a finer grid is not to be had, that is all, since trying again would not help.
+func (m *mesh) suspect(resolved bool) {
+	if resolved {
+		vec.Exp(m.w, m.w)
+		for j, miss := range m.w {
+			m.doubt[j] += miss / 2
+		}
+	}
+	m.doubt[0], m.doubt[len(m.doubt)-1] = 1, 1
+}
