@@ -4,118 +4,90 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
 	"github.com/verhulst-go/verhulst/pkg/rng"
 )
 
 var usualIndependence = Settings{Warmup: 50, Draws: 1500}
 
-// An approximation stands in for a posterior, as a source of proposals.
-type approximation struct {
-	mixture
-	peak       []float64 // the highest mode
-	efficiency float64   // the effective share of its draws, as an importance sample
-}
-
-// approximate fits a mixture to a posterior. Each round draws from the latest fit, and the next is fitted
-// to the draws of all rounds, weighed against the average of all the fits.
-func (j *job) approximate(f logDensity) (approximation, error) {
-	const fewestRounds, mostRounds = 3, 14
-	modes, err := j.modes(f)
-	if err != nil {
-		return approximation{}, err
-	}
-	d, rnd := len(j.space), rng.Stream(j.seed, -2)
-	size, fit, q := 100+60*d, mixtureOf(modes), approximation{peak: modes[0].u}
-	var (
-		used                []mixture
-		points              [][]float64
-		logProbs, logSource []float64
-	)
-	for round := range mostRounds {
-		source, old := fit.defended(0.3), len(points)
-		used = append(used, source)
-		for range size {
-			points, logProbs, logSource = append(points, source.draw(rnd)), append(logProbs, 0), append(logSource, never)
+// independence runs chains that propose from an approximation. If they mix badly, they have found a corner that it
+// missed. That run then counts as warm-up: the approximation is mended, and new chains start afresh.
+func (j *job) independence(method string, t Target, a *approximation) (*Draws, error) {
+	const attempts = 3
+	for attempt := 1; ; attempt++ {
+		q, jumpers := a.proposal(), make([]*jumper, j.Chains)
+		jumps, walking := int(math.Ceil(min(0.35/a.efficiency, 3)))*attempt, min(max(1.5-3*a.efficiency, 0.1), 1)
+		if a.patched {
+			walking = max(walking, 0.6)
 		}
-		logWeights, latest := make([]float64, len(points)), make([]float64, size)
-		err := parallel.For(len(points), func(i int) error {
-			logs := append(make([]float64, 0, mostRounds+1), source.logProb(points[i]), logSource[i])
-			if i >= old {
-				logProbs[i] = f(points[i])
-				latest[i-old] = logProbs[i] - logs[0]
-				for _, earlier := range used[:round] {
-					logs = append(logs, earlier.logProb(points[i]))
-				}
+		d, err := j.run(method, func(chain int, rnd *rand.Rand) (kernel, error) {
+			f := t.density(j.space, rnd)
+			at, err := j.start(chain, 1, f, rnd)
+			if err != nil {
+				return nil, err
 			}
-			logSource[i] = floats.LogSumExp(logs)
-			logWeights[i] = logProbs[i] - logSource[i]
-			return j.stopped()
+			logQ := q.logProb(at.u)
+			jumpers[chain] = &jumper{walker{j.space, f, rnd, at}, q, jumps, walking, logQ, at, at.logProb - logQ}
+			return jumpers[chain], nil
 		})
-		if err != nil {
-			return q, err
+		if err != nil || attempt == attempts || t.Estimate != nil || !mixedBadly(d) {
+			return d, err
 		}
-		_, fresh := importance(latest, 1)
-		q.efficiency = (q.efficiency + fresh/float64(size)) / min(float64(round+1), 2)
-
-		// While a few points hold all the weight, flatten it, so that the fit moves their way without collapsing.
-		weights, effective := importance(logWeights, 1)
-		for power, n := 0.7, effective; n < float64(8*d) && power > 0.01; power *= 0.7 {
-			weights, n = importance(logWeights, power)
+		for _, k := range jumpers {
+			a.patch(k.stickiest)
 		}
-		for range 4 {
-			fit = fit.refitted(points, weights)
+		if err := a.refine(4); err != nil {
+			return nil, err
 		}
-		if round+1 >= fewestRounds && effective >= float64(40*d*len(fit)) && fresh >= 0.25*float64(size) {
-			break
-		}
+		j.seed = rng.Split(j.seed, -4)
 	}
-	q.mixture = fit.defended(0.12)
-	return q, nil
 }
 
-// importance raises weights to a power. It returns them scaled to sum to their effective number, and that number.
-func importance(logWeights []float64, power float64) (weights []float64, effective float64) {
-	weights = make([]float64, len(logWeights))
-	top := floats.Max(logWeights)
-	if top == never {
-		return weights, 0
+// mixedBadly reports a run that is long enough to judge, and has under an eighth of its draws effective.
+func mixedBadly(d *Draws) bool {
+	n := float64(len(d.Chains) * len(d.Chains[0].Values))
+	for _, name := range d.Names {
+		if s := d.Summary(name); n >= 1000 && !(min(s.ESSBulk, s.ESSTail) >= n/8) {
+			return true
+		}
 	}
-	for i, w := range logWeights {
-		weights[i] = math.Exp(power * (w - top))
-	}
-	floats.Scale(floats.Sum(weights)/floats.Dot(weights, weights), weights)
-	return weights, floats.Sum(weights)
+	return false
 }
 
-func (j *job) independence(method string, t Target, q approximation) (*Draws, error) {
-	return j.run(method, func(chain int, rnd *rand.Rand) (kernel, error) {
-		f := t.density(j.space, rnd)
-		at, err := j.start(chain, 1, f, rnd)
-		return &jumper{walker{j.space, f, rnd, at}, q}, err
-	})
-}
-
-// A jumper proposes from an approximation, wherever it stands, and now and then takes a short step.
+// A jumper proposes from a mixture, wherever it stands, and now and then takes a short step.
 type jumper struct {
 	walker
-	q approximation
+	q       mixture
+	jumps   int     // in each iteration
+	walking float64 // the probability of a step after each jump
+	logQ    float64 // of the present point
+
+	stickiest point   // the visited point at which the posterior most exceeds q
+	excess    float64 // the logarithm of their ratio there
 }
 
-func (k *jumper) advance(int) (float64, error) {
-	jumps := math.Ceil(min(0.3/k.q.efficiency, 4))
-	walking := min(max(1.3-3*k.q.efficiency, 0.1), 1)
-	mean := 0.0
-	for range int(jumps) {
+func (k *jumper) advance(int) (acceptance float64, _ error) {
+	for range k.jumps {
 		u := k.q.draw(k.rnd)
-		_, acceptance, _ := k.try(u, k.q.logProb(k.u)-k.q.logProb(u))
-		mean += acceptance / jumps
-		if k.rnd.Float64() < walking {
-			scale := (0.7 + 1.8*k.rnd.Float64()) / math.Sqrt(float64(len(u)))
-			k.try(k.q.pick(k.rnd).shape.step(k.u, scale, k.rnd), 0)
+		logQ := k.q.logProb(u)
+		acceptance += k.move(u, logQ, k.logQ-logQ) / float64(k.jumps)
+		if k.rnd.Float64() < k.walking {
+			// The step has the shape of a component that covers this place, which the way back must pick too.
+			s := k.q.pickNear(k.u, k.logQ, k.rnd)
+			u = s.shape.step(k.u, (0.7+1.5*k.rnd.Float64())/math.Sqrt(float64(len(u))), k.rnd)
+			logQ = k.q.logProb(u)
+			k.move(u, logQ, s.logProb(u)-logQ-s.logProb(k.u)+k.logQ)
 		}
 	}
-	return mean, nil
+	return acceptance, nil
+}
+
+func (k *jumper) move(u []float64, logQ, logBias float64) float64 {
+	_, acceptance, moved := k.try(u, logBias)
+	if moved {
+		k.logQ = logQ
+		if excess := k.logProb - logQ; excess > k.excess {
+			k.stickiest, k.excess = k.point, excess
+		}
+	}
+	return acceptance
 }

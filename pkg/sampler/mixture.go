@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// freedom is that of the components that are fitted: nearly normal, since others guard the tails.
+const freedom = 12
+
 // A student is a multivariate t distribution, with its weight in a mixture.
 type student struct {
 	weight, freedom float64
@@ -58,7 +61,6 @@ func (m mixture) draw(rnd *rand.Rand) []float64 {
 // mixtureOf covers each mode with three components in a row along its longest axis, so that they can
 // bend to a skewed or curved ridge. A mode's weight lies between its share of the mass and an equal share.
 func mixtureOf(modes []mode) (m mixture) {
-	const freedom = 12
 	masses := make([]float64, len(modes))
 	for i, peak := range modes {
 		masses[i] = peak.logProb + peak.shape.logVolume
@@ -72,6 +74,26 @@ func mixtureOf(modes []mode) (m mixture) {
 		}
 	}
 	return m
+}
+
+// with returns the mixture with one more component.
+func (m mixture) with(centre []float64, shape ellipsoid) (more mixture) {
+	const weight = 0.05
+	for _, s := range m {
+		more = append(more, newStudent((1-weight)*s.weight, s.freedom, s.centre, s.shape))
+	}
+	return append(more, newStudent(weight, freedom, centre, shape))
+}
+
+// pickNear draws a component by its share of the density at u, whose logarithm is logProb.
+func (m mixture) pickNear(u []float64, logProb float64, rnd *rand.Rand) *student {
+	left := rnd.Float64()
+	for i := range m {
+		if left -= math.Exp(m[i].logProb(u) - logProb); left < 0 {
+			return &m[i]
+		}
+	}
+	return &m[len(m)-1]
 }
 
 // defended returns the mixture with a wider, heavy-tailed twin of each component, and with a component
@@ -96,7 +118,7 @@ func (m mixture) defended(share float64) (wide mixture) {
 }
 
 // refitted takes one step of expectation-maximisation towards points whose weights sum to their effective number.
-// Each component's present form counts as a few points more, so none collapses.
+// Each component's present form counts as a few points more, and a tenth of the weight is shared equally, so none collapses.
 func (m mixture) refitted(points [][]float64, weights []float64) mixture {
 	d := len(points[0])
 	inertia := float64(d + 3)
@@ -130,7 +152,22 @@ func (m mixture) refitted(points [][]float64, weights []float64) mixture {
 			}
 		}
 		floats.Add(shift, s.centre)
-		next[k] = newStudent((counts[k]+1)/(floats.Sum(counts)+float64(len(m))), s.freedom, shift, newEllipsoid(cov))
+		weight := 0.9*(counts[k]+1)/(floats.Sum(counts)+float64(len(m))) + 0.1/float64(len(m))
+		next[k] = newStudent(weight, s.freedom, shift, newEllipsoid(cov))
 	}
 	return next
+}
+
+// thinnest returns the point at which the posterior most exceeds the mixture, and the logarithm of their ratio.
+func (m mixture) thinnest(points [][]float64, logProbs []float64) (at int, logRatio float64) {
+	logRatio = never
+	for i, u := range points {
+		if logProbs[i]-m[0].logProb(u) <= logRatio {
+			continue // one component is enough to rule it out
+		}
+		if r := logProbs[i] - m.logProb(u); r > logRatio {
+			at, logRatio = i, r
+		}
+	}
+	return at, logRatio
 }

@@ -25,6 +25,7 @@ type Settings struct {
 	Start [][]float64
 
 	// Progress is told of the iterations done by all chains, about a hundred times and never twice at once.
+	// The total grows if a sampler starts its chains again.
 	Progress func(done, total int)
 
 	MaxDepth   int     // NUTS takes fewer than 2^MaxDepth steps in an iteration; 10 if zero
@@ -39,6 +40,7 @@ type job struct {
 	space   space
 	seed    uint64
 	began   time.Time
+	done    int                     // iterations, for Progress
 	explain func(p []float64) error // why p is impossible; may be nil
 }
 
@@ -132,12 +134,12 @@ type kernel interface {
 func (j *job) run(method string, begin func(chain int, rnd *rand.Rand) (kernel, error)) (*Draws, error) {
 	length := j.Warmup + j.Draws*j.Thin
 	var mu sync.Mutex
-	done, total := 0, j.Chains*length
+	total := j.done + j.Chains*length
 	tick := func() {
 		mu.Lock()
 		defer mu.Unlock()
-		if done++; done == total || done%max(total/100, 1) == 0 {
-			j.Progress(done, total)
+		if j.done++; j.done == total || j.done%max(total/100, 1) == 0 {
+			j.Progress(j.done, total)
 		}
 	}
 	d := &Draws{Method: method, Names: j.space.names(), Chains: make([]Chain, j.Chains)}

@@ -82,7 +82,8 @@ func (t Target) NUTS(ctx context.Context, s Settings, seed uint64) (*Draws, erro
 // It climbs to the modes from dispersed starts, and fits a mixture of Student's t distributions by adaptive
 // importance sampling (Cornuet and others 2012). The chains share that mixture, but start far apart and
 // are corrected by the Metropolis-Hastings rule. Steps of a random walk are mixed in, and an iteration makes
-// more moves of both kinds if the mixture fits poorly.
+// more moves of both kinds if the mixture fits poorly. If the chains still mix badly, the mixture is mended where
+// they stuck and they start again, twice at most. Only the last run is kept.
 //
 // It needs LogLikelihood. If there is an Estimate too, the chains use that, and LogLikelihood only shapes
 // the proposal, so an approximation will do. The default is a warm-up of 50 iterations, then 1,500 draws.
