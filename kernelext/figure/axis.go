@@ -6,6 +6,7 @@ type axis struct {
 	label string
 	log   bool
 	fixed *span
+	names []string // of the positions 1, 2, 3 and so on, in place of numbers
 }
 
 // A span is the interval from lo to hi. It is empty when lo > hi.

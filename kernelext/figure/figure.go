@@ -78,6 +78,12 @@ func (f *Figure) YRange(from, to float64) *Figure {
 	return f.each(func(p *plot) { p.y.fixed = &s })
 }
 
+// YNames labels the heights 1, 2, 3 and so on with names, in place of numbers.
+func (f *Figure) YNames(names ...string) *Figure {
+	names = slices.Clone(names)
+	return f.YRange(0, float64(len(names)+1)).each(func(p *plot) { p.y.names = names })
+}
+
 // LogX makes the horizontal axis logarithmic. Values that are not positive leave gaps.
 func (f *Figure) LogX() *Figure { return f.each(func(p *plot) { p.x.log = true }) }
 

@@ -37,6 +37,9 @@ func (p *plot) option(x, y ends) map[string]any {
 	for _, drawnByThePage := range []string{"title", "legend", "series", "color", "toolbox"} {
 		delete(option, drawnByThePage)
 	}
+	if p.y.names != nil {
+		option["yNames"] = p.y.names
+	}
 	return option
 }
 

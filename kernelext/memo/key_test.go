@@ -172,6 +172,7 @@ func slow(int) any { return `
 		"context.WithTimeout":                    "context.WithTimeout",
 		"rand.Float64()":                         "seeded generator",
 		"distuv.Normal{Sigma: 1}.Rand()":         "has no Src",
+		"figure.Steps":                           "<nil>",
 		"figure.New":                             "draws a figure",
 		"0 }\nfunc main() { model.Scale = 2":     "the notebook changes model.Scale",
 		"struct{ global int }{global: 1}":        "<nil>",

@@ -25,7 +25,7 @@
 //     top-level variable. Pass the value in the argument, or make it a constant or a function.
 //   - That code reads no file, environment variable, flag or clock, and draws random numbers only
 //     from generators that it seeds. It may use the computing parts of the standard library, gonum,
-//     Verhulst's mathematics and datasets, and the packages must and display.
+//     Verhulst's mathematics and datasets, and the packages must and display, and figure.Steps.
 //   - The argument holds no closure, channel or open file, and the function leaves it as it was.
 //     Several arguments go in a struct.
 //   - The result comes back unchanged from [encoding/gob]: its fields are exported, or its type has

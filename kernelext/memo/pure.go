@@ -18,14 +18,15 @@ var purePackages = set(`bufio bytes cmp container/heap container/list container/
 	golang.org/x/sync/errgroup ` +
 	verhulst + "/datasets " + verhulst + "/kernelext/display " + verhulst + "/kernelext/memo " + verhulst + "/kernelext/must")
 
-// pureNames lists the pure parts of packages that also read input, the clock or a global generator.
+// pureNames lists the pure parts of packages that also draw, or read input, the clock or a global generator.
 var pureNames = map[string]map[string]bool{
 	"context": set(`Background CancelCauseFunc CancelFunc Canceled Cause Context TODO WithCancel WithCancelCause
 		WithValue WithoutCancel`),
 	"fmt": set(`Append Appendf Appendln Errorf FormatString Formatter Fprint Fprintf Fprintln GoStringer Print Printf
 		Println Sprint Sprintf Sprintln Sscan Sscanf Sscanln State Stringer`),
-	"math/rand":    set(`New NewSource NewZipf Rand Source Source64 Zipf`),
-	"math/rand/v2": set(`ChaCha8 New NewChaCha8 NewPCG NewZipf PCG Rand Source Zipf`),
+	verhulst + "/kernelext/figure": set(`Steps`),
+	"math/rand":                    set(`New NewSource NewZipf Rand Source Source64 Zipf`),
+	"math/rand/v2":                 set(`ChaCha8 New NewChaCha8 NewPCG NewZipf PCG Rand Source Zipf`),
 	"time": set(`Date Duration Hour Microsecond Millisecond Minute Month Nanosecond ParseDuration Second Sleep Time UTC
 		January February March April May June July August September October November December`),
 }
@@ -59,7 +60,7 @@ func impurity(pkg string) string {
 	switch {
 	case under(pkg, "math/rand"), pkg == "crypto/rand":
 		return "draws new numbers each time. Draw from a seeded generator, such as rng.New(seed)"
-	case under(pkg, verhulst+"/kernelext/figure"):
+	case pkg == verhulst+"/kernelext/figure", pkg == verhulst+"/kernelext/plot":
 		return "draws a figure that a kept result would not show. Return the numbers, and draw them outside"
 	}
 	return "may depend on more than its arguments. Use it outside, and pass what it gives in the argument"

@@ -6,7 +6,7 @@
 //	plot.Diagnostics(draws).Show()
 //	plot.Traces(draws).Show()
 //
-// Then see what they say, with [Posteriors], [Pairs] and [States], and whether the model could have made
+// Then see what they say, with [Posteriors], [Compare], [Pairs] and [States], and whether the model could have made
 // the data, with [Predictive] and [Statistic].
 //
 // If the data were simulated, give the true parameters last, in the order of the draws' Names. Those that

@@ -75,6 +75,7 @@ func stuck() *sampler.Draws {
 func drawsFigures(d *sampler.Draws, priors []sampler.Parameter, truth ...float64) []*figure.Figure {
 	return []*figure.Figure{
 		plot.Diagnostics(d), plot.Traces(d, truth...), plot.Posteriors(d, priors, truth...), plot.Pairs(d.WithLogPosterior(), truth...),
+		plot.Compare([]string{"all", "the first alone"}, []*sampler.Draws{d, d.Select(d.Names[0])}, truth...),
 	}
 }
 
@@ -120,6 +121,7 @@ func TestFiguresTellWhatHappened(t *testing.T) {
 	}{
 		{plot.Traces(good, math.NaN(), 400).HTML(), `"name":"truth"`, true},
 		{plot.Traces(good).HTML(), `"name":"truth"`, false},
+		{plot.Compare([]string{"a", "b"}, []*sampler.Draws{good, bad}).HTML(), `"yNames":["b","a"]`, true},
 		{plot.Pairs(bad).HTML(), `"name":"divergent"`, true},
 		{plot.Pairs(good).HTML(), `"name":"divergent"`, false},
 		{plot.Posteriors(good.Select("K"), priors).HTML(), `"name":"prior"`, true},

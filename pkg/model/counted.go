@@ -20,8 +20,7 @@ func (PoissonCount) LogProb(count, x float64) float64 {
 		return -x
 	case count > 1e4:
 		// Stirling's series, in a form whose large terms have already cancelled.
-		d := x/count - 1
-		return count*(math.Log1p(d)-d) - math.Log(count)/2 - logSqrt2Pi - 1/(12*count)
+		return count*logGap(x/count) - math.Log(count)/2 - logSqrt2Pi - 1/(12*count)
 	}
 	return count*math.Log(x) - x - lgamma(count+1)
 }

@@ -39,8 +39,7 @@ func (o GammaCount) LogProb(count, x float64) float64 {
 		return shape*(math.Log(rate)+math.Log(count)) - lgamma(shape+1)
 	case shape > 1e4:
 		// Stirling's series, in a form whose large terms have already cancelled.
-		d := count/x - 1
-		return shape*(math.Log1p(d)-d) + math.Log(x/o.SD/count) - logSqrt2Pi - 1/(12*shape)
+		return shape*logGap(count/x) + math.Log(x/o.SD/count) - logSqrt2Pi - 1/(12*shape)
 	}
 	return shape*(math.Log(rate)+math.Log(count)) - rate*count - lgamma(shape) - math.Log(count)
 }
@@ -120,6 +119,14 @@ func gammaRand(shape float64, rnd *rand.Rand) float64 {
 		return gammaRand(shape+1, rnd) * math.Exp(-rnd.ExpFloat64()/shape)
 	}
 	return distuv.Gamma{Alpha: shape, Beta: 1, Src: rnd}.Rand()
+}
+
+// logGap returns ln(ratio) - (ratio - 1).
+func logGap(ratio float64) float64 {
+	if math.IsInf(ratio, 1) {
+		return math.Inf(-1)
+	}
+	return math.Log(ratio) - (ratio - 1)
 }
 
 func lgamma(x float64) float64 {

@@ -90,6 +90,7 @@ class Plot {
     const axis = (name, a, pixels) => ({
       ...a, name: inner[name] ? "" : a.name, show: !this.bare, splitNumber: Math.max(2, Math.min(7, Math.round(pixels))), nameTextStyle: {...font, color: theme.text},
       axisLabel: {...a.axisLabel, show: !inner[name], color: theme.text, formatter: label(name)}, axisTick: {show: false},
+      ...name === "yAxis" && option.yNames && {interval: 1, axisLabel: {...font, fontSize: 12, color: theme.text, formatter: v => option.yNames[v - 1] ?? ""}},
       axisLine: {...a.axisLine, lineStyle: {color: theme.axis}}, splitLine: {lineStyle: {color: theme.grid}},
     });
     const [x] = option.xAxis, [y] = option.yAxis, height = this.chart.getHeight();
