@@ -23,7 +23,7 @@ import (
 // It fills each chain's Hidden, and its LogPosterior is that of the parameters and the sizes together.
 // The default is a warm-up of 1,000 iterations, then 2,000 draws.
 func (ss StateSpace) NUTS(ctx context.Context, s Settings, seed uint64) (*Draws, error) {
-	j, err := ss.newJob(ctx, s, Settings{Warmup: 1000, Draws: 2000, Acceptance: 0.9}, seed)
+	j, err := ss.newJob(ctx, s, Settings{Warmup: 1000, Draws: 2000, Acceptance: 0.95}, seed)
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ type Settings struct {
 	Progress func(done, total int)
 
 	MaxDepth   int     // NUTS takes fewer than 2^MaxDepth steps in an iteration; 10 if zero
-	Acceptance float64 // NUTS tunes its step size for this acceptance; 0.8 if zero, or 0.9 with hidden sizes
+	Acceptance float64 // NUTS tunes its step size for this acceptance; 0.8 if zero, or 0.95 with hidden sizes
 	Particles  int     // of the particle samplers, which choose for themselves if it is zero
 }
 

@@ -63,7 +63,8 @@ func TestTargetsWithKnownPosteriors(t *testing.T) {
 	ridge := Target{
 		Parameters: []Parameter{{"a", vague}, {"b", vague}},
 		LogLikelihood: func(p []float64) float64 { // a ~ N(5, 0.1), and b ~ N(100 a, 3)
-			return -math.Pow((p[0]-5)/0.1, 2)/2 - math.Pow((p[1]-100*p[0])/3, 2)/2
+			a, b := (p[0]-5)/0.1, (p[1]-100*p[0])/3
+			return -(a*a + b*b) / 2
 		},
 	}
 	poisson := Target{ // 17 events in 4 units of time
