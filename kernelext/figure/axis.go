@@ -49,7 +49,7 @@ type ends struct {
 	labelLo, labelHi bool
 }
 
-// ends chooses the limits of an axis around data: whole decades on a short logarithmic axis, and
+// ends chooses the limits of an axis around data: whole decades on a short or a very long logarithmic axis, and
 // otherwise a margin, or none if tight. Positive data that come close to zero start from it.
 func (a axis) ends(data span, tight bool) ends {
 	switch {
@@ -63,7 +63,7 @@ func (a axis) ends(data span, tight bool) ends {
 		if tight && data.lo < data.hi {
 			return ends{span: data}
 		}
-		if decades := math.Log10(data.hi) - math.Log10(data.lo); decades >= 2 && decades < 100 {
+		if decades := math.Log10(data.hi) - math.Log10(data.lo); decades >= 2 && decades < 9 {
 			margin := math.Pow(10, 0.035*decades) // two labels or more fall inside
 			return ends{span: span{data.lo / margin, data.hi * margin}}
 		}

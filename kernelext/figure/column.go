@@ -9,7 +9,7 @@ import (
 )
 
 // longColumn is the length past which a column is packed, in place of being written out.
-const longColumn = 1000
+const longColumn = 500
 
 // column encodes values for the page, to about five significant digits of their range: finer than
 // a screen can show, and far shorter than their full form. What cannot be drawn becomes a gap.

@@ -43,7 +43,7 @@ function diameters(l) {
 
 const stroke = ({series: {lineStyle: s}}) => ({stroke: s.color, lineWidth: s.width, opacity: s.opacity, lineDash: s.type, fill: null});
 const fill = ({series: {itemStyle: s}}) => ({fill: s.color, opacity: s.opacity});
-const stored = (column, i) => number(column[i], column instanceof Float32Array || column.length > 1000 ? 5 : 12);
+const stored = (column, i) => number(column[i], column instanceof Float32Array || column.length > 500 ? 5 : 12);
 const pair = (l, i) => i >= 0 && `${stored(l.y, i)} at ${stored(l.x, i % l.x.length)}`;
 const closest = (l, v, p, weight, reach) =>
   nearest(l.y.length, i => Math.hypot(v.px(l.x[i % l.x.length]) - p.x, weight * (v.py(l.y[i]) - p.y)), reach);

@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -108,6 +109,14 @@ func TestNotebooksRunInTheBuiltInEngine(t *testing.T) {
 		if os.Getenv("VERHULST_E2E") != "1" && !strings.HasPrefix(name, "00_") {
 			t.Skip("slow: set VERHULST_E2E=1")
 		}
-		checkNoStderr(t, runBuiltin(t, name))
+		nb := runBuiltin(t, name)
+		checkNoStderr(t, nb)
+		data, err := nb.Marshal()
+		if err != nil || len(data) > 10e6 {
+			t.Errorf("the executed notebook takes %d bytes, want at most 10 MB (%v)", len(data), err)
+		}
+		if bytes.Contains(data, []byte("memo: the result")) {
+			t.Error("a slow result is not kept: run the notebook to see why")
+		}
 	})
 }
