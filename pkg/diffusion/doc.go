@@ -1,0 +1,22 @@
+// Package diffusion models a population that grows in continuous time, buffeted by noise:
+//
+//	dN = m(N) dt + sqrt(v(N)) dW    (Itô)
+//
+// A [Diffusion] is the drift m and the variance v. [Logistic] is the usual choice, and [Funcs] makes
+// one of any two functions.
+//
+//	l := diffusion.Logistic{R: 0.5, K: 100, Sigma2: 0.05}
+//
+// Where will a population of 10 be in five years? There are three ways to find out:
+//
+//	gamma, err := l.Gamma(10, 5)                                      // at once, if the noise is small
+//	exact, err := diffusion.Solver{}.Evolve(l, 10, []float64{5})      // by the Fokker-Planck equation
+//	runs, err := diffusion.Simulate(l, 10, []float64{0, 5}, 1000, 1) // by trying
+//
+// [Distance] tells how far the first is from the second. [Stationary] gives the long run, and
+// [Solver.Risk] the chance of falling below a threshold on the way.
+//
+// Counts that are free of error have the likelihood [Solver.LogLikelihood], which
+// [Logistic.LogLikelihood] approximates. For counts with error, [Stepped] makes a diffusion the
+// dynamics of a state-space model, for the packages filter and sampler.
+package diffusion
