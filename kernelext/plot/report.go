@@ -3,7 +3,6 @@ package plot
 import (
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/verhulst-go/verhulst/kernelext/display"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
@@ -24,9 +23,6 @@ func Summary(d *sampler.Draws) Report {
 	}
 	if d.Method != "" {
 		title += ", by " + d.Method
-	}
-	if d.Elapsed >= time.Millisecond {
-		title += fmt.Sprintf(", in %.3g s", d.Elapsed.Seconds())
 	}
 	r := Report{Estimates: display.NewTable(title, "parameter", "mean", "sd", "2.5%", "median", "97.5%", "MCSE", "bulk ESS", "tail ESS", "R-hat")}
 	for _, s := range d.Summaries() {
