@@ -87,7 +87,7 @@ func (l Logistic) expansion(n0, t float64) (x, h, w float64) {
 	}
 	d := e + p*g
 	a, u := (1-p)*e/d, p/d
-	return n0 / d, t * u * (u*g*ratio + 2*a*rest), t * (a*a + 2*a*u*ratio + u*u*ratio*(1+e)/2)
+	return n0 / d, t * u * (u*g*ratio + 2*a*rest), t * ((a+u*ratio)*(a+u*ratio) + u*u*ratio*(rest-g/2))
 }
 
 func (l Logistic) checkStart(n0, t float64) error {
