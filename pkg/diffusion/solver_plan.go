@@ -1,0 +1,94 @@
+package diffusion
+
+import "math"
+
+// A frame is the range of ln n that the grid covers at one time. Between frames its ends move evenly
+// in the square root of time, as a spreading density does.
+type frame struct {
+	root      float64 // the square root of the time
+	low, high float64
+}
+
+// A plan foresees where the probability will be, by following a central path and one at each edge.
+type plan struct {
+	frames []frame
+	stops  []int // the index of the frame of each time that was asked for
+	clear  int   // how many of those times come before the lower edge meets the floor
+	top    float64
+	centre leap      // the normal approximation at the last time
+	first  leap      // and at the first frame
+	widths []float64 // at each stop, the standard deviation of the narrowest peak to expect
+	sweep  float64   // the least distance at which drift outruns noise, along the central path
+}
+
+// An edge is a path that is pushed outwards, so as to stay z standard deviations from the probability.
+type edge struct{ y, sd, side float64 }
+
+// follow moves the edge on by dt, at the end of which the central path is at centre. Distance from the centre
+// measures the spread in a long tail, and the edge's own sd does so beside a second peak: it heeds both.
+func (e *edge) follow(d Diffusion, dt, centre, z float64) {
+	p := leapFrom(d, e.y, dt)
+	gap, kept := max(e.side*(p.mean-centre), 0), p.slope*e.sd
+	if kept > 0 { // a pull that grows only as the noise does makes no peak
+		_, before := inLogs(d, math.Exp(e.y))
+		if _, after := inLogs(d, math.Exp(p.mean)); after > 0 {
+			kept *= before / after
+		}
+	}
+	e.sd = math.Sqrt(kept*kept + p.variance)
+	far, near := math.Sqrt(gap*gap+z*z*p.variance)-gap, z*(e.sd-kept)
+	e.y = p.mean
+	if push := max(far, near); push > 0 {
+		e.y += e.side * push
+	}
+}
+
+// newPlan starts from a range of ln n at time 0. The times are positive and never decrease.
+func newPlan(d Diffusion, low, middle, high, floor float64, times []float64, steps int, z float64) (plan, error) {
+	p := plan{top: high, centre: leap{mean: middle}, sweep: math.Inf(1)}
+	lower, upper := edge{y: low, side: -1}, edge{y: high, side: 1}
+	root := 0.0
+	for _, t := range times {
+		from, to := root, math.Sqrt(t)
+		for left := int(math.Ceil((to - from) / to * float64(steps))); left > 0; left-- {
+			next := to - (to-root)*float64(left-1)/float64(left)
+			dt := (next - root) * (next + root)
+			root = next
+			if p.centre.mean > floor {
+				n := math.Exp(p.centre.mean)
+				a, b := inLogs(d, n)
+				c := leapFrom(d, p.centre.mean, dt)
+				if !(b > 0) || math.IsNaN(c.mean) {
+					return p, errCoefficients(d, n)
+				}
+				p.sweep = min(p.sweep, b/math.Abs(a))
+				p.centre = leap{mean: max(c.mean, floor), variance: c.variance + c.slope*c.slope*p.centre.variance}
+			}
+			for _, e := range []*edge{&lower, &upper} {
+				if y := e.y; y > floor {
+					if e.follow(d, dt, p.centre.mean, z); math.IsNaN(e.y) {
+						return p, errCoefficients(d, math.Exp(y))
+					}
+				}
+			}
+			if p.top = max(p.top, upper.y); p.top > logLimit {
+				return p, errExplodes
+			}
+			if len(p.frames) == 0 {
+				p.first = p.centre
+			}
+			p.frames = append(p.frames, frame{root, lower.y, upper.y})
+		}
+		width := math.Inf(1)
+		for _, sd := range []float64{math.Sqrt(p.centre.variance), lower.sd, upper.sd} {
+			if sd > 0 {
+				width = min(width, sd)
+			}
+		}
+		p.stops, p.widths = append(p.stops, len(p.frames)-1), append(p.widths, width)
+		if lower.y > floor {
+			p.clear++
+		}
+	}
+	return p, nil
+}
