@@ -147,14 +147,7 @@ func (s Solver) EvolveFrom(d Diffusion, start Density, times []float64) ([]Densi
 	}
 	// The margin keeps the absorbing end clear of a density that starts abruptly.
 	m := p.still(d, max(low-(p.top-low)/20, floor), 0, f)
-	h, below := m.spacing(), 0.0
-	for i := range m.mass {
-		_, next := start.at(m.at.low + (float64(i)+0.5)*h)
-		if i == len(m.mass)-1 {
-			next = 1
-		}
-		m.mass[i], below = max(next-below, 0), next
-	}
+	m.fill(start)
 	densities, err := p.runStill(m, 0)
 	if err != nil {
 		return nil, err
@@ -171,6 +164,17 @@ func fromPoint(d Diffusion, y, floor float64, times []float64, f fineness) ([]De
 	densities, err := p.runMoving(d, f)
 	if err != nil || p.clear == len(times) {
 		return densities, err
+	}
+	if early, late, ok := p.split(floor); ok {
+		arrival, err := early.runMoving(d, f)
+		if err != nil {
+			return nil, err
+		}
+		m := late.still(d, floor, p.clear, f)
+		m.at.root = early.frames[early.stops[0]].root
+		m.fill(arrival[0])
+		rest, err := late.runStill(m, p.clear)
+		return append(densities, rest...), err
 	}
 	// Put the start on a point of the grid if there is room, and else share it between two.
 	m := p.still(d, floor, p.clear, f)

@@ -26,6 +26,18 @@ func newMesh(d Diffusion, at frame, cells, steps int) *mesh {
 
 func (m *mesh) spacing() float64 { return (m.at.high - m.at.low) / float64(len(m.mass)-1) }
 
+// fill gives each point the probability that lies nearest to it.
+func (m *mesh) fill(start Density) {
+	h, below := m.spacing(), 0.0
+	for i := range m.mass {
+		_, next := start.at(m.at.low + (float64(i)+0.5)*h)
+		if i == len(m.mass)-1 {
+			next = 1
+		}
+		m.mass[i], below = max(next-below, 0), next
+	}
+}
+
 // advance moves on to a frame, in as many steps as the tolerance needs.
 func (m *mesh) advance(goal frame) error {
 	for tries := 0; m.at.root < goal.root; tries++ {

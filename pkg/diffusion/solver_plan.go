@@ -1,6 +1,9 @@
 package diffusion
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A frame is the range of ln n that the grid covers at one time. Between frames its ends move evenly
 // in the square root of time, as a spreading density does.
@@ -91,4 +94,21 @@ func newPlan(d Diffusion, low, middle, high, floor float64, times []float64, ste
 		}
 	}
 	return p, nil
+}
+
+// split divides a plan at its last frame above the floor, if the density has by then left most of its range behind.
+// A grid that stood still from the start would blur so narrow a density on its way down.
+func (p plan) split(floor float64) (early, late plan, ok bool) {
+	last := slices.IndexFunc(p.frames, func(f frame) bool { return f.low <= floor }) - 1
+	if last < 0 {
+		return early, late, false
+	}
+	early, late = p, p
+	at := p.frames[last]
+	early.stops, early.widths, early.clear = []int{last}, []float64{(at.high - at.low) / (2 * edgeSDs)}, 1
+	late.top = floor
+	for _, f := range p.frames[last:] {
+		late.top = max(late.top, f.high)
+	}
+	return early, late, late.top-floor < 0.75*(p.top-floor)
 }

@@ -109,6 +109,18 @@ func TestRiskOfGeometricBrownianMotion(t *testing.T) {
 	}
 }
 
+func TestRiskOfASteadyDecline(t *testing.T) {
+	// The time of arrival is inverse Gaussian, and for so little noise all but normal.
+	const sigma2 = 1e-5
+	l := diffusion.Logistic{R: -0.1, K: math.Inf(1), Sigma2: sigma2}
+	times := []float64{10, 22.9, 23.1}
+	for i, risk := range sure(diffusion.Solver{}.Risk(l, 100, 10, times)) {
+		sd, fall := math.Sqrt(sigma2*times[i]), (0.1+sigma2/2)*times[i]
+		z := (fall - math.Ln10) / sd
+		agree(t, "risk", risk, distuv.UnitNormal.CDF(z)+distuv.UnitNormal.Prob(z)*sd/(fall+math.Ln10), 1e-3)
+	}
+}
+
 func TestEvolveFrom(t *testing.T) {
 	later := sure(diffusion.Solver{}.EvolveFrom(mild, densityAt(mild, 10, 2), []float64{3}))[0]
 	agree(t, "two legs against one", diffusion.Distance(later, densityAt(mild, 10, 5).CDF), 0, 5e-4)
