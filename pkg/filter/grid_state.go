@@ -3,6 +3,10 @@ package filter
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/vec"
 )
 
 // state describes the mesh with other probabilities on its nodes, and on extinction.
@@ -17,7 +21,7 @@ func (m *mesh) state(p []float64, extinct float64) State {
 	}
 	s.SD = math.Sqrt(variance)
 	switch {
-	case alive == 0:
+	case alive < 1e-280:
 		s.Sizes, s.Below = []float64{0}, []float64{1}
 	case len(p) == 1:
 		s.Sizes, s.Below = []float64{m.x[0], m.x[0]}, []float64{extinct, 1}
@@ -30,35 +34,45 @@ func (m *mesh) state(p []float64, extinct float64) State {
 // accumulate tabulates the distribution function. Between nodes it follows a cubic through the log
 // weights, which is exact for a normal density.
 func (m *mesh) accumulate(p []float64, extinct float64) (sizes, below []float64) {
-	parts := min(max(256/len(p), 1), 8)
-	sizes, below = []float64{m.x[0]}, []float64{0}
-	sum, floor := 0.0, 1e-12*slices.Max(p)
-	for i := range len(p) - 1 {
-		if sum == 0 && p[i+1] < floor {
-			sizes[0] = m.x[i+1]
-			continue
-		}
+	floor := 1e-12 * slices.Max(p)
+	first, last := 0, len(p)-1
+	for p[first+1] < floor && first+1 < last {
+		first++
+	}
+	for p[last-1] < floor && last-1 > first {
+		last--
+	}
+	logP := make([]float64, len(p))
+	vec.Log(logP, p)
+
+	// Both slices begin as logarithms: of each part's upper end, and of its weight.
+	parts := min(max(192/(last-first), 1), 8)
+	sizes, below = make([]float64, 1, (last-first)*parts+1), make([]float64, 1, (last-first)*parts+1)
+	sizes[0], below[0] = m.u[first], math.Inf(-1)
+	for i := first; i < last; i++ {
 		if m.u[i+1]-m.u[i] > 1.01*m.width[i] || m.width[i+1] != m.width[i] { // between patches
-			sizes, below = append(sizes, m.x[i+1]), append(below, sum)
+			sizes, below = append(sizes, m.u[i+1]), append(below, math.Inf(-1))
 			continue
 		}
 		curved := i > 0 && i+2 < len(p) && min(p[i-1], p[i], p[i+1], p[i+2]) > floor
-		var a, b, c, d float64
-		if curved {
-			a, b, c, d = math.Log(p[i-1]), math.Log(p[i]), math.Log(p[i+1]), math.Log(p[i+2])
-		}
 		for k := range parts {
-			t := (float64(k) + 0.5) / float64(parts)
+			t, logWeight := (float64(k)+0.5)/float64(parts), 0.0
 			if curved {
-				sum += math.Exp((t*(t-1)*((t+1)*d-(t-2)*a))/6 + (t+1)*(t-2)*((t-1)*b-t*c)/2)
+				a, b, c, d := logP[i-1], logP[i], logP[i+1], logP[i+2]
+				logWeight = t*(t-1)*((t+1)*d-(t-2)*a)/6 + (t+1)*(t-2)*((t-1)*b-t*c)/2
 			} else {
-				sum += (1-t)*p[i] + t*p[i+1]
+				logWeight = math.Log((1-t)*p[i] + t*p[i+1])
 			}
-			sizes, below = append(sizes, math.Exp(m.u[i]+m.width[i]*float64(k+1)/float64(parts))), append(below, sum)
+			sizes, below = append(sizes, m.u[i]+m.width[i]*float64(k+1)/float64(parts)), append(below, logWeight)
 		}
 	}
+	vec.Exp(sizes, sizes)
+	vec.Exp(below, below)
+	floats.CumSum(below, below)
+	share := (1 - extinct) / below[len(below)-1]
 	for i := range below {
-		below[i] = min(extinct+(1-extinct)*below[i]/sum, 1)
+		below[i] = min(extinct+share*below[i], 1)
+		sizes[i] = max(sizes[i], sizes[max(i-1, 0)])
 	}
 	below[len(below)-1] = 1
 	return sizes, below
