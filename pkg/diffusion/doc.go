@@ -14,7 +14,8 @@
 //	runs, err := diffusion.Simulate(l, 10, []float64{0, 5}, 1000, 1) // by trying
 //
 // [Distance] tells how far the first is from the second. [Stationary] gives the long run, and
-// [Solver.Risk] the chance of falling below a threshold on the way.
+// [Solver.Risk] the chance of falling below a threshold on the way. For a population that can collapse,
+// such as an [Allee] one, see [ChanceOfLow], [MeanTime] and [QuasiStationary].
 //
 // Counts that are free of error have the likelihood [Solver.LogLikelihood], which
 // [Logistic.LogLikelihood] approximates. For counts with error, [Stepped] makes a diffusion the
