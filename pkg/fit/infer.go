@@ -22,6 +22,7 @@ import (
 func (r *Result) infer(ctx context.Context, c *scales, o Options, seed uint64) (err error) {
 	d := chooseDesign(c, o, r.Continuous)
 	r.Observation, r.Description = d.observation, d.String()
+	o.Sampling.Draws = cmp.Or(o.Sampling.Draws, 1000)
 	for refinements := 0; ; refinements++ {
 		if r.Draws, err = d.problem().GridMCMC(ctx, o.Sampling, seed); err != nil {
 			return err

@@ -20,7 +20,7 @@ type Options struct {
 	Horizon   float64 // how far to forecast; zero means a quarter of the series' span, and at least five intervals
 	Threshold float64 // the size whose risk is wanted; zero means half of the last estimated size
 
-	Sampling sampler.Settings
+	Sampling sampler.Settings // by default four chains of 1,000 draws
 }
 
 // A Model says where the noise in the counts comes from.

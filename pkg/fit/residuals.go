@@ -24,8 +24,13 @@ func residuals(m model.StateSpace, s series.Series, result *filter.Result) (scor
 		state := result.Predicted[t]
 		p := state.Extinct * below(m.Observation, count, 0)
 		for j := 1; j < len(state.Sizes); j++ {
-			if mass := state.Below[j] - state.Below[j-1]; mass > 1e-10 {
-				p += mass * below(m.Observation, count, (state.Sizes[j-1]+state.Sizes[j])/2)
+			mass, from, width := state.Below[j]-state.Below[j-1], state.Sizes[j-1], state.Sizes[j]-state.Sizes[j-1]
+			parts := 1.0
+			if math.Abs(count-from) <= 2*width { // where a sharp count's chance changes fast
+				parts = 16
+			}
+			for k := 0.5; k < parts && mass > 1e-10; k++ {
+				p += mass / parts * below(m.Observation, count, from+width*k/parts)
 			}
 		}
 		scores.Times = append(scores.Times, s.Times[i])
