@@ -1,0 +1,344 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A grid is the body of a table, under its headings.
+type grid struct {
+	columns []column
+	rows    []row
+	marks   marks // of all columns
+	headed  bool
+}
+
+type column struct {
+	name, unit    string
+	values, texts int    // how many cells hold each
+	first         string // the first cell that is not missing
+	varies        bool
+	marks         marks
+}
+
+func (c column) numeric() bool { return c.values > 0 && c.values >= c.texts }
+
+func (g *grid) label(col int) string {
+	if name := g.columns[col].name; name != "" {
+		return "column " + quote(name)
+	}
+	return "column " + strconv.Itoa(col+1)
+}
+
+func (g *grid) bad(r row, col int, why string) error {
+	return fmt.Errorf("line %d, %s: %s %s", r.line, g.label(col), quote(r.at(col)), why)
+}
+
+// survey gathers what each column holds, from the rows that have any value.
+func survey(rows []row) *grid {
+	g := &grid{rows: rows}
+	for _, row := range rows {
+		if !slices.ContainsFunc(row.cells, isValue) {
+			continue
+		}
+		g.widen(len(row.cells))
+		for i, cell := range row.cells {
+			c := &g.columns[i]
+			switch {
+			case isValue(cell):
+				c.values++
+				c.marks.add(cell, row.line)
+				g.marks.add(cell, row.line)
+			case isMissing(cell):
+				continue
+			default:
+				c.texts++
+			}
+			if c.first == "" {
+				c.first = cell
+			}
+			c.varies = c.varies || cell != c.first
+		}
+	}
+	return g
+}
+
+func (g *grid) widen(n int) {
+	g.columns = append(g.columns, make([]column, max(0, n-len(g.columns)))...)
+}
+
+// lookAhead is how many rows may hold titles and details that look like data.
+const lookAhead = 100
+
+// bodyStart returns the index of the first row of data. A row with a bad cell counts as data.
+func (r *reader) bodyStart(rows []row) int {
+	columns := survey(rows).columns
+	lead, numeric := slices.IndexFunc(columns, column.numeric), 0
+	for _, c := range columns {
+		if c.numeric() {
+			numeric++
+		}
+	}
+	tally := func(row row) (values, texts int) {
+		for i, cell := range row.cells[:min(len(row.cells), len(columns))] {
+			switch {
+			case !columns[i].numeric():
+			case isValue(cell):
+				values++
+			case !isMissing(cell):
+				texts++
+			}
+		}
+		return values, texts
+	}
+	widest, start := 0, -1
+	for i, row := range rows {
+		values, texts := tally(row)
+		switch {
+		case start < 0 && values > 0 && texts == 0:
+			start = i
+		case start >= 0 && texts == numeric && len(row.cells) > widest:
+			start = -1 // a header, so the narrower rows above were details of the file
+		case start >= 0 && i > start+lookAhead:
+			return r.extendUp(rows, start, lead, tally)
+		}
+		if start >= 0 || texts == numeric {
+			widest = max(widest, len(row.cells))
+		}
+	}
+	if start < 0 {
+		return slices.IndexFunc(rows, func(row row) bool { return slices.ContainsFunc(row.cells, isValue) })
+	}
+	return r.extendUp(rows, start, lead, tally)
+}
+
+// extendUp moves the start of the body up over rows that are data with a bad cell.
+func (r *reader) extendUp(rows []row, start, lead int, tally func(row) (values, texts int)) int {
+	for ; start > 0; start-- {
+		above := rows[start-1]
+		values, _ := tally(above)
+		cell := above.at(lead)
+		switch {
+		case isValue(cell) && len(above.cells) <= len(rows[start].cells) && !slices.ContainsFunc(above.cells, r.namesTime):
+		case slices.ContainsFunc(above.cells, r.namesTime):
+			return start
+		case startsWithDigit(cell) && (values > 0 || len(cell) < 9):
+		case values > 0 && start > 1 && slices.ContainsFunc(rows[start-2].cells, r.namesTime):
+		case start > 1 && len(rows[start].cells) == 1 && countRank(rows[start-2].at(0)) > 0 && strings.ContainsAny(cell, "0123456789"):
+		default:
+			return start
+		}
+	}
+	return start
+}
+
+func (r *reader) namesTime(cell string) bool {
+	return timeRank(cell) > 1 && !startsWithDigit(cell) || r.Time != "" && isText(cell) && strings.EqualFold(cell, r.Time)
+}
+
+func isUnitRow(r row) bool {
+	return !slices.ContainsFunc(r.cells, isValue) && slices.ContainsFunc(r.cells, func(cell string) bool {
+		cell = strings.ToLower(cell)
+		return units[cell] != "" && timeRank(cell) < 2 || strings.IndexAny(cell, "([") == 0 ||
+			strings.Contains(cell, "yyyy") || strings.HasPrefix(cell, "hh:") || cell == "unit" || cell == "units"
+	})
+}
+
+// layout finds the header and the body, and returns the rows above them too.
+func (r *reader) layout(rows []row) (g *grid, header row, above []row, err error) {
+	start := r.bodyStart(rows)
+	if start < 0 {
+		return nil, header, nil, fmt.Errorf("there are no rows of numbers; line %d is %v: give a table of times and counts", rows[len(rows)-1].line, rows[len(rows)-1])
+	}
+	g, above = survey(rows[start:]), rows[:start]
+	filled := 0
+	for _, c := range g.columns {
+		if c.numeric() {
+			filled++
+		}
+	}
+	// The header is the last row that is wide enough, unless that holds the units of the one before.
+	var unit row
+	fits := func(row row) bool {
+		return len(row.cells) >= min(2, filled) && (r.separator != ' ' || len(row.cells) <= max(len(g.columns), g.rows[0].width))
+	}
+	for i := start - 1; i >= max(0, start-3) && !g.headed; i-- {
+		named := slices.ContainsFunc(rows[i].cells, r.namesTime)
+		under := i > 0 && fits(rows[i-1]) && !slices.ContainsFunc(rows[i].cells, isValue)
+		switch {
+		case under && unit.line == 0 && (isUnitRow(rows[i]) && len(rows[i-1].cells) >= len(rows[i].cells) || r.headsUnits(rows[i-1], rows[i], named)):
+			unit = rows[i]
+		case fits(rows[i]), named && len(rows[i].cells) == 1 && len(words(rows[i].cells[0])) == 1:
+			header, g.headed, above = rows[i], true, rows[:i]
+			if unit.line == 0 {
+				g.rows = rows[i+1:]
+			}
+		}
+	}
+	if !g.headed && len(r.comment) > 0 && len(r.comment[0].cells) == len(g.columns) && slices.ContainsFunc(r.comment[0].cells, r.namesTime) {
+		header, g.headed = r.comment[0], true
+	}
+	names := header.cells
+	if g.headed && header.width+1 == len(g.columns) && hasRowNames(g.rows) {
+		r.note("took the first column for row names")
+		names = append([]string{""}, names...)
+		header.width++
+	}
+	g.widen(len(names))
+	for i, name := range names {
+		g.columns[i].name, g.columns[i].unit = name, unit.at(i)
+	}
+	if unit.line > 0 {
+		r.note("took line %d, %v, for units", unit.line, unit)
+	}
+	return g, header, above, nil
+}
+
+// headsUnits reports whether upper is a header and lower its units, where lower alone does not show it.
+func (r *reader) headsUnits(upper, lower row, lowerNamesTime bool) bool {
+	col := slices.IndexFunc(upper.cells, r.namesTime)
+	return col >= 0 && len(upper.cells) >= len(lower.cells) && !slices.ContainsFunc(upper.cells, isDate) &&
+		(len(lower.cells) > 1 || units[strings.ToLower(lower.at(0))] != "") &&
+		(!lowerNamesTime || units[strings.ToLower(lower.at(col))] != "" && upper.line+1 == lower.line)
+}
+
+// hasRowNames reports whether every row has a cell more than the first, and a name of its own in it.
+// Years do not pass: "2001,1,234" under "year,count" is a number that lacks its quotes.
+func hasRowNames(rows []row) bool {
+	seen := map[string]bool{}
+	for _, row := range rows {
+		name := row.at(0)
+		if seen[name] || row.width != rows[0].width || isValue(name) && (!allDigits(name) || name[0] == '0' || atoi(name) > 1000+len(rows)) {
+			return false
+		}
+		seen[name] = true
+	}
+	return true
+}
+
+var yearHeading = regexp.MustCompile(`^(?:X|Y|YR)?(\d{4})(?:\.0| \[YR\d{4}\])?$`)
+
+// timesAcross returns the index of a header whose cells from..to are times, or -1.
+func (r *reader) timesAcross(rows []row) (header, from, to int) {
+	isTime := func(cell string) bool {
+		m := yearHeading.FindStringSubmatch(cell)
+		return m != nil && isYear(float64(atoi(m[1]))) || !isNumber(cell) && isValue(cell)
+	}
+	for i, row := range rows[:min(len(rows)-1, lookAhead)] {
+		test, next := isTime, rows[i+1]
+		if r.namesTime(row.at(0)) && isText(next.at(0)) && !startsWithDigit(next.at(0)) && isNumber(next.at(1)) && len(row.cells) > 3 {
+			test = isValue
+		}
+		from = slices.IndexFunc(row.cells, test)
+		for to = max(from, 0); from >= 0 && test(row.at(to)); {
+			to++
+		}
+		switch {
+		case from < 0 || to-from < 3 || slices.ContainsFunc(row.cells[to:], isValue):
+			if isValue(row.at(0)) && len(row.cells) > 1 {
+				return -1, 0, 0
+			}
+		case i > 0 && len(rows[i-1].cells) >= to && slices.ContainsFunc(rows[i-1].cells, r.namesTime),
+			from == 0 && len(rows)-i > to && isTime(next.at(0)),
+			r.namesTime(row.at(0)) && isValue(next.at(0)):
+			return -1, 0, 0 // times run down after all
+		default:
+			return i, from, to
+		}
+	}
+	return -1, 0, 0
+}
+
+// stack turns a table with times across the top into one with a row for each count.
+func (r *reader) stack(rows []row, from, to int) (*grid, error) {
+	header, body := rows[0], rows[1:]
+	r.note("the times run across line %d", header.line)
+	if len(body)*(to-from) > maxCells/3 {
+		return nil, errCells
+	}
+	if to < len(header.cells) {
+		r.note("left out the columns from %s on", quote(header.cells[to]))
+	}
+	labels := &grid{columns: make([]column, from)}
+	for i := range from {
+		labels.columns[i].name = header.cells[i]
+	}
+	for _, row := range body {
+		counts := row.cells[min(from, len(row.cells)):]
+		switch {
+		case len(row.cells) > header.width:
+			return nil, tooWide(row, header)
+		case len(counts) == 0 || from == 0 && len(counts) == 1 && !startsWithDigit(counts[0]), totalNames[strings.ToLower(row.at(0))] && len(body) > 2:
+			r.note("skipped line %d, %v", row.line, row)
+		default:
+			labels.rows = append(labels.rows, row)
+		}
+	}
+	var by []int
+	for col := range from { // as few labels as tell the rows apart
+		if by = append(by, col); distinct(labels.rows, by) == len(labels.rows) || col > 8 {
+			break
+		}
+	}
+	if r.By != "" && r.By != "none" {
+		var err error
+		if by, err = labels.findAll(r.By, "--by"); err != nil {
+			return nil, err
+		}
+	}
+	times := slices.Clone(header.cells)
+	for i, cell := range times {
+		times[i] = yearHeading.ReplaceAllString(cell, "$1")
+	}
+	var stacked []row
+	for _, wide := range labels.rows {
+		name := key(wide, by)
+		if name == "" {
+			name = "line " + strconv.Itoa(wide.line)
+		}
+		if r.Count != "" && r.Count != "all" && !strings.EqualFold(name, r.Count) {
+			continue
+		}
+		for col := from; col < to; col++ {
+			stacked = append(stacked, row{wide.line, 3, []string{name, times[col], wide.at(col)}})
+		}
+	}
+	if len(stacked) == 0 {
+		return nil, errors.New("no row of counts is left under the times: with times across the top, --count names a row")
+	}
+	g := survey(stacked)
+	g.widen(3)
+	g.columns[0].name, g.columns[1].name, g.columns[2].name = "series", "time", "count"
+	if r.namesTime(header.at(0)) {
+		g.columns[1].unit = timeUnit(header.at(0), "")
+	}
+	return g, nil
+}
+
+func tooWide(r, header row) error {
+	return fmt.Errorf("line %d, %v, has more cells than the header on line %d: name every column, and put quotes around a number that holds the separator", r.line, r, header.line)
+}
+
+// key joins the cells that name a row's series.
+func key(r row, cols []int) string {
+	parts := make([]string, len(cols))
+	for i, col := range cols {
+		parts[i] = r.at(col)
+		if s, ok := strings.CutPrefix(parts[i], "'"); ok && strings.IndexAny(s, guarded) == 0 {
+			parts[i] = s
+		}
+	}
+	return strings.TrimSpace(strings.Join(parts, " "))
+}
+
+func distinct(rows []row, cols []int) int {
+	seen := map[string]bool{}
+	for _, row := range rows {
+		seen[key(row, cols)] = true
+	}
+	return len(seen)
+}
