@@ -112,7 +112,7 @@ func (r *reader) sift(g *grid, header row, above []row, time int, counts []int) 
 		case isValue(cell):
 			kept, blocks = append(kept, row), append(blocks, title)
 		case totalNames[firstWord(cell)], cell == "" && totalNames[firstWord(row.at(0))],
-			prose && strings.HasSuffix(row.at(0), ":") && len(row.cells) > 1,
+			prose && strings.Contains(row.at(0)+" ", ": ") && len(row.cells) > 1,
 			!counted && isMissing(cell) && !prose:
 			r.note("skipped line %d, %v", row.line, row)
 		case !counted && prose:

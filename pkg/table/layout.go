@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -76,6 +77,10 @@ const lookAhead = 100
 
 // bodyStart returns the index of the first row of data. A row with a bad cell counts as data.
 func (r *reader) bodyStart(rows []row) int {
+	if first := rows[0].cells; len(rows) > 1 && (slices.Equal(first, []string{"series", "time", "count"}) ||
+		len(first) == 1 && countRank(first[0]) > 0 && len(rows[len(rows)-1].cells) == 1 && !isUnitRow(rows[1])) {
+		return 1
+	}
 	columns := survey(rows).columns
 	lead, numeric := slices.IndexFunc(columns, column.numeric), 0
 	for _, c := range columns {
@@ -183,10 +188,17 @@ func (r *reader) layout(rows []row) (g *grid, header row, above []row, err error
 		header, g.headed = r.comment[0], true
 	}
 	names := header.cells
-	if g.headed && header.width+1 == len(g.columns) && hasRowNames(g.rows) {
+	if g.headed && header.width+1 == g.rows[0].width && len(names) < len(g.columns) && hasRowNames(g.rows) {
 		r.note("took the first column for row names")
 		names = append([]string{""}, names...)
 		header.width++
+	} else if g.headed && header.width < g.rows[0].width {
+		r.note("the rows have more separators than the header; took the surplus for empty cells at their ends")
+	}
+	for _, row := range g.rows {
+		if g.headed && len(row.cells) > header.width && isValue(row.at(0)) && isValue(row.at(header.width)) {
+			return nil, header, nil, tooWide(row, header)
+		}
 	}
 	g.widen(len(names))
 	for i, name := range names {
@@ -212,7 +224,8 @@ func hasRowNames(rows []row) bool {
 	seen := map[string]bool{}
 	for _, row := range rows {
 		name := row.at(0)
-		if seen[name] || row.width != rows[0].width || isValue(name) && (!allDigits(name) || name[0] == '0' || atoi(name) > 1000+len(rows)) {
+		x, _ := parseNumber(name, '.')
+		if seen[name] || row.width != rows[0].width || isValue(name) && (x < 1 || x != math.Floor(x) || x > float64(1000+len(rows))) {
 			return false
 		}
 		seen[name] = true

@@ -179,7 +179,7 @@ func read(in io.Reader, opt Options) (*Table, error) {
 }
 
 // guarded holds the characters that make a cell a formula or a comment, and the one that prevents it.
-const guarded = "=+-@#\t\r'"
+const guarded = "=+-@#%/`\t\r'"
 
 // WriteCSV writes the columns time and count, after a column series if there are several. A missing
 // count is an empty cell. A name that a spreadsheet would run as a formula gets an apostrophe in

@@ -68,12 +68,22 @@ func (r *reader) textRows(data []byte) ([]row, error) {
 // findSeparator returns the separator that makes the most values of the start of text; '\n' is none.
 func (r *reader) findSeparator(text string) rune {
 	text = text[:min(len(text), 64<<10)]
+	first, _, _ := strings.Cut(text, "\n")
+	if first == "series,time,count" { // WriteCSV's, where names may hold anything
+		return ','
+	}
+	if countRank(first) > 0 && len(strings.Fields(first)) == 1 && !strings.ContainsAny(first, ",;|") {
+		return '\n' // the heading of a lone column
+	}
 	best, most := '\n', 0
 	for _, sep := range "\t;|, " {
 		if sep == ',' && r.Decimal == ',' && !strings.Contains(text, `"`) && !strings.Contains(text, ",,") && !hasCommaHeader(text) {
 			continue
 		}
-		rows, _ := (&reader{separator: sep}).split(text) // the sample may end inside quotes
+		rows, err := (&reader{separator: sep}).split(text) // the sample may end inside quotes
+		if err != nil && sep != ' ' && len(rows) > 0 && rows[len(rows)-1].width > 1 && best == '\n' {
+			best = sep // unless another does better, so that the stray quote is reported
+		}
 		score, split, numeric := 0, 0, 0
 		for _, row := range rows {
 			points := 0

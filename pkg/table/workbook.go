@@ -186,7 +186,7 @@ func (w *workbook) cell(sheet string, col, line int, raw string) (string, error)
 		return strings.ToUpper(strconv.FormatBool(x != 0)), nil
 	case raw == "":
 		if formula, _ := w.GetCellFormula(sheet, ref); formula != "" && kind != excelize.CellTypeFormula {
-			return "=" + formula + " (never calculated; save the file in a spreadsheet)", nil
+			return "=" + formula + " (never calculated)", nil
 		}
 		return "", nil
 	case kind == excelize.CellTypeSharedString, kind == excelize.CellTypeInlineString:
