@@ -56,9 +56,14 @@ func Risk(r *fit.Result) *figure.Figure {
 	for i, p := range r.Forecast.Risk {
 		percent[i] = math.Round(1e4*p) / 100
 	}
+	top := 100.0
+	for _, lower := range []float64{50, 25, 15, 5, 1} {
+		if slices.Max(percent) < lower {
+			top = lower
+		}
+	}
 	return figure.New(fmt.Sprintf("The risk of falling to %.10g or below", r.Forecast.Threshold)).Axes("time", "chance by then (%)").
-		Line("", r.Forecast.Times, percent, figure.Red, figure.Marked).
-		YRange(0, min(100, 10*math.Floor(slices.Max(percent)/10)+10))
+		Line("", r.Forecast.Times, percent, figure.Red, figure.Marked).YRange(0, top)
 }
 
 // Residuals draws how far each count lies from what the model expected, in standard deviations. If the model is right

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"cmp"
+	_ "embed"
+	"html/template"
+	"io"
+	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/display"
+	"github.com/verhulst-go/verhulst/kernelext/figure"
+	"github.com/verhulst-go/verhulst/kernelext/plot"
+	"github.com/verhulst-go/verhulst/pkg/fit"
+)
+
+//go:embed page.html
+var pageSource string
+
+type page struct {
+	*Job
+	Tally            string
+	Overview         template.HTML
+	Sections         []section
+	ECharts, Runtime template.JS
+}
+
+type section struct {
+	Series
+	Extent, Reasons              string
+	Findings                     []string
+	Fit, Estimates, Ahead, Check template.HTML
+	Comparison                   template.HTML
+}
+
+// WriteHTML writes the job as one web page. Given the source of ECharts the page needs nothing else;
+// without it, the figures take the library from the web.
+func (j *Job) WriteHTML(w io.Writer, echarts []byte) error {
+	t, err := template.New("page").Parse(pageSource)
+	if err != nil {
+		return err
+	}
+	p := &page{Job: j, ECharts: template.JS(echarts)}
+	var names []string
+	var results []*fit.Result
+	for _, s := range j.Series {
+		p.Sections = append(p.Sections, p.section(s))
+		names, results = append(names, s.Name), append(results, s.Result)
+	}
+	if len(names) > 1 {
+		p.Tally, p.Overview = j.tally(), p.figure(plot.Overview(names, results))+table(j.overview())
+	}
+	return t.Execute(w, p)
+}
+
+func (p *page) section(s Series) section {
+	r := s.Result
+	if r == nil {
+		return section{Series: s}
+	}
+	time := "time"
+	if p.TimeUnit != "" {
+		time += " (" + p.TimeUnit + ")"
+	}
+	out := section{
+		Series: s, Extent: extent(r), Reasons: p.reasons(r), Findings: p.findings(r),
+		Fit:       p.figure(plot.Fit(r).Axes(time, cmp.Or(p.CountName, "population size"))),
+		Estimates: table(p.estimates(r)),
+		Check:     p.figure(plot.Residuals(r).Axes(time, "standard deviations").Height(240)),
+	}
+	if len(r.Forecast.States) > 0 {
+		out.Ahead = table(forecast(r))
+	}
+	if n := len(r.Forecast.Risk); n > 0 && r.Forecast.Risk[n-1] >= 0.001 {
+		out.Ahead += p.figure(plot.Risk(r).Axes(time, "chance by then (%)").Height(240))
+	}
+	if r.Model == fit.StateSpace {
+		if out.Check += table(p.priors(r)); len(p.Series) == 1 {
+			out.Check += p.figure(plot.Posteriors(r.Draws, r.Priors())) + p.figure(plot.Traces(r.Draws))
+		}
+	}
+	if s.Ranks != nil {
+		out.Comparison = table(plot.Ranks(s.Ranks))
+	}
+	return out
+}
+
+func table(t *display.Table) template.HTML { return template.HTML(t.HTML()) }
+
+// figure returns a figure without its script. That is the same for all figures but for its last call,
+// so the page holds it once, and makes the calls itself.
+func (p *page) figure(f *figure.Figure) template.HTML {
+	element, script, _ := strings.Cut(f.HTML(), `</figure><script>(() => {`)
+	p.Runtime = template.JS(script[:strings.LastIndex(script, `start("`)])
+	return template.HTML(element + "</figure>")
+}

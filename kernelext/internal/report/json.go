@@ -1,0 +1,143 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+
+	"github.com/verhulst-go/verhulst/pkg/filter"
+	"github.com/verhulst-go/verhulst/pkg/fit"
+)
+
+// format changes only if a key is removed or its meaning changes.
+const format = 1
+
+// A number is null in JSON unless it is finite.
+type number float64
+
+func (x number) MarshalJSON() ([]byte, error) {
+	if !finite(float64(x)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(x))
+}
+
+func numbers(xs []float64) []number {
+	out := make([]number, len(xs))
+	for i, x := range xs {
+		out[i] = number(x)
+	}
+	return out
+}
+
+type jsonFit struct {
+	Format       int                      `json:"format,omitempty"`
+	Name         string                   `json:"name,omitempty"`
+	Model        fit.Model                `json:"model"`
+	Parameters   map[string]jsonParameter `json:"parameters"`
+	Warnings     []string                 `json:"warnings"`
+	LogLik       *number                  `json:"loglik,omitempty"`
+	Description  string                   `json:"description"`
+	Growth       fit.Growth               `json:"growth"`
+	Observation  fit.Observation          `json:"observation,omitempty"`
+	Continuous   bool                     `json:"continuous"`
+	TimeUnit     string                   `json:"time_unit"`
+	Seed         uint64                   `json:"seed"`
+	DoublingTime jsonParameter            `json:"doubling_time"`
+	States       jsonStates               `json:"states"`
+	Forecast     jsonStates               `json:"forecast"`
+	Risk         *jsonRisk                `json:"risk"`
+	Residuals    jsonResiduals            `json:"residuals"`
+	Comparison   []jsonRank               `json:"comparison,omitempty"`
+}
+
+type jsonParameter struct {
+	Estimate number  `json:"estimate"`
+	Lower    number  `json:"lower"`
+	Upper    number  `json:"upper"`
+	SD       *number `json:"sd,omitempty"`
+	RHat     *number `json:"rhat,omitempty"`
+	ESSBulk  *number `json:"ess_bulk,omitempty"`
+	Prior    string  `json:"prior,omitempty"`
+}
+
+type jsonStates struct {
+	Time     []number `json:"time"`
+	Estimate []number `json:"estimate"`
+	Lower    []number `json:"lower"`
+	Upper    []number `json:"upper"`
+}
+
+type jsonRisk struct {
+	Threshold   number   `json:"threshold"`
+	Time        []number `json:"time"`
+	Probability []number `json:"probability"`
+}
+
+type jsonResiduals struct {
+	Time []number `json:"time"`
+	Z    []number `json:"z"`
+}
+
+type jsonRank struct {
+	Growth fit.Growth `json:"growth"`
+	Score  number     `json:"score"`
+	Behind number     `json:"behind"`
+	SE     number     `json:"se"`
+	Error  string     `json:"error,omitempty"`
+}
+
+// WriteJSON writes the job as one line of JSON, in the form that docs/fitting.md describes.
+func (j *Job) WriteJSON(w io.Writer) error {
+	if len(j.Series) == 1 {
+		one := j.jsonOf(j.Series[0])
+		one.Format = format
+		return json.NewEncoder(w).Encode(one)
+	}
+	many := struct {
+		Format int       `json:"format"`
+		Model  fit.Model `json:"model"`
+		Series []any     `json:"series"`
+	}{Format: format, Model: j.Options.Model}
+	for _, s := range j.Series {
+		if s.Result == nil {
+			many.Series = append(many.Series, map[string]string{"name": s.Name, "error": s.Err.Error()})
+		} else {
+			many.Series = append(many.Series, j.jsonOf(s))
+		}
+	}
+	return json.NewEncoder(w).Encode(many)
+}
+
+func (j *Job) jsonOf(s Series) jsonFit {
+	r := s.Result
+	estimate := func(p fit.Parameter) jsonParameter {
+		return jsonParameter{Estimate: number(p.Estimate), Lower: number(p.Lower), Upper: number(p.Upper), Prior: p.Prior}
+	}
+	states := func(times []float64, states filter.States) jsonStates {
+		lower, upper := states.Band(0.95)
+		return jsonStates{numbers(times), numbers(states.Quantiles(0.5)), numbers(lower), numbers(upper)}
+	}
+	out := jsonFit{
+		Name: s.Name, Model: r.Model, Parameters: map[string]jsonParameter{}, Warnings: append([]string{}, r.Warnings...),
+		Description: r.Description, Growth: r.Growth, Observation: r.Observation, Continuous: r.Continuous, TimeUnit: j.TimeUnit, Seed: j.Seed,
+		DoublingTime: estimate(r.DoublingTime), States: states(r.Times, r.States), Forecast: states(r.Forecast.Times, r.Forecast.States),
+		Residuals: jsonResiduals{numbers(r.Residuals.Times), numbers(r.Residuals.Counts)},
+	}
+	for _, p := range r.Parameters {
+		e := estimate(p)
+		if r.Model == fit.StateSpace {
+			e.SD, e.RHat, e.ESSBulk = new(number(p.SD)), new(number(p.RHat)), new(number(p.ESSBulk))
+		}
+		out.Parameters[p.Name] = e
+	}
+	if r.Model == fit.Diffusion {
+		out.LogLik = new(number(r.LogLikelihood))
+	}
+	if f := r.Forecast; len(f.Risk) > 0 {
+		out.Risk = &jsonRisk{number(f.Threshold), numbers(f.Times), numbers(f.Risk)}
+	}
+	for _, rank := range s.Ranks {
+		out.Comparison = append(out.Comparison, jsonRank{rank.Growth, number(rank.Score), number(rank.Behind), number(rank.SE), rank.Err})
+	}
+	return out
+}

@@ -1,0 +1,92 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/verhulst-go/verhulst/kernelext/plot"
+	"github.com/verhulst-go/verhulst/pkg/fit"
+)
+
+// WriteText writes the job for a terminal: one series in full, or a table of many and then their warnings.
+func (j *Job) WriteText(w io.Writer) error {
+	var parts []string
+	if len(j.Series) == 1 {
+		parts = j.textOfOne(j.Series[0])
+	} else {
+		parts = j.textOfMany()
+	}
+	_, err := io.WriteString(w, strings.Join(parts, "\n\n")+"\n")
+	return err
+}
+
+func (j *Job) textOfOne(s Series) []string {
+	r := s.Result
+	parts := []string{
+		wrap("", j.File+": "+extent(r)+"."),
+		wrap("", fmt.Sprintf("Model: %v, that is, %s. %s", r.Model, r.Description, j.reasons(r))),
+	}
+	if r.Model == fit.StateSpace {
+		parts = append(parts, j.priors(r).String())
+	}
+	parts = append(parts, j.estimates(r).String())
+	if len(r.Forecast.States) > 0 {
+		parts = append(parts, forecast(r).String())
+	}
+	if s.Ranks != nil {
+		parts = append(parts, plot.Ranks(s.Ranks).String())
+	}
+	parts = append(parts, list("In short", j.findings(r)))
+	if len(r.Warnings) == 0 {
+		return append(parts, "No warnings.")
+	}
+	return append(parts, list("Warnings", r.Warnings))
+}
+
+func (j *Job) textOfMany() []string {
+	parts := []string{wrap("", j.File+": "+j.tally()), j.overview().String()}
+	for _, s := range j.Series {
+		name := printable(s.Name)
+		if s.Result == nil {
+			parts = append(parts, list(name+" failed", []string{s.Err.Error()}))
+			continue
+		}
+		if len(s.Result.Warnings) > 0 {
+			parts = append(parts, list("Warnings for "+name, s.Result.Warnings))
+		}
+		if s.Ranks != nil {
+			parts = append(parts, name+": "+plot.Ranks(s.Ranks).String())
+		}
+	}
+	return append(parts, "For each series' model, priors, forecast and risk, add --report FILE.html or --json.")
+}
+
+func list(title string, items []string) string {
+	lines := []string{title}
+	for _, item := range items {
+		lines = append(lines, wrap("- ", item))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// wrap breaks text into lines, which hang under the first one's bullet.
+func wrap(bullet, text string) string {
+	const width = 100
+	var b strings.Builder
+	b.WriteString(bullet)
+	used := 0
+	for word := range strings.FieldsSeq(printable(text)) {
+		n := utf8.RuneCountInString(word)
+		if used > 0 && len(bullet)+used+n > width {
+			b.WriteString("\n" + strings.Repeat(" ", len(bullet)))
+			used = 0
+		} else if used > 0 {
+			b.WriteByte(' ')
+		}
+		b.WriteString(word)
+		used += n + 1
+	}
+	return b.String()
+}
