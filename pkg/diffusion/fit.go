@@ -210,10 +210,10 @@ func (f *Fit) warnings() []string {
 		if f.Boundary&NoGrowth != 0 {
 			ratio = "unbounded"
 		}
-		warn("The noise is strong (sigma2/r is %s), and above about 0.1 the gamma approximation is poor. Compare with the exact likelihood.", ratio)
+		warn("The noise is strong (sigma2/r is %s), and above about 0.1 the gamma approximation is poor. Compare with an exact fit, such as the state-space one.", ratio)
 	}
 	if p.leans(f.best) {
-		warn("The optimum lies close to where the gamma's moments are invalid, and may be an artifact of that approximation. Use the exact likelihood.")
+		warn("The optimum lies close to where the gamma's moments are invalid, and may be an artifact of that approximation. Use an exact fit, such as the state-space one.")
 	}
 	if p.method != byCurve && len(p.Times) < 10 {
 		warn("With only %d counts, sigma2 tends to come out too small and the intervals too narrow.", len(p.Times))

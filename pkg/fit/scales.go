@@ -108,13 +108,13 @@ func (c *scales) inSteps() bool {
 // ahead returns the times of a forecast: at most 50, and whole steps apart unless time is continuous.
 func (c *scales) ahead(horizon float64, continuous bool) ([]float64, error) {
 	if horizon == 0 {
-		horizon = max(c.span/4, 5*c.interval)
+		horizon = max(math.Round(c.span/4/c.interval), 5) * c.interval
 	} else if horizon > 20*c.span {
 		return nil, fmt.Errorf("fit: the horizon %g is over 20 times the series' span of %g: give a shorter one", horizon, c.span)
 	}
-	n := min(math.Ceil(horizon/c.interval), 50)
+	n := min(math.Ceil(horizon/c.interval-1e-9), 50)
 	if continuous {
-		n = max(n, 10)
+		n = max(n, 5)
 	}
 	var times []float64
 	for i := 1.0; i <= n; i++ {

@@ -87,7 +87,7 @@ func TestStudy(t *testing.T) {
 		converged := !slices.ContainsFunc(result.Parameters, func(p fit.Parameter) bool { return !(p.RHat <= sampler.MaxRHat && p.ESSBulk >= sampler.MinESS) })
 		if text := strings.Join(result.Warnings, " "); converged {
 			said["(converged)"]++
-		} else if !strings.Contains(text, "not converged") && !strings.Contains(text, "effective sample size") {
+		} else if !strings.Contains(text, "R-hat") && !strings.Contains(text, "effective sample size") {
 			t.Errorf("%s: it neither converges nor warns", label)
 		}
 		for _, warning := range result.Warnings {

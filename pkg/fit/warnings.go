@@ -16,7 +16,7 @@ func posteriorWarnings(r *Result, d *design, c *scales) (warnings []string) {
 	if k := r.Parameter("K"); k.Upper > 3*k.Lower || k.Estimate > 1.5*c.highest && k.Upper > 2*k.Lower {
 		said["K"] = true
 		warnings = append(warnings, fmt.Sprintf("K is not identified: the counts do not show clearly where the population levels off, "+
-			"and its interval of %.3g to %.3g owes much to its prior. Only a longer series can settle it.", k.Lower, k.Upper))
+			"and its interval of %.9g to %.9g owes much to its prior. Only a longer series can settle it.", twoDigits(k.Lower), twoDigits(k.Upper)))
 	}
 
 	if p, o := r.Parameter("sigma_p"), r.Parameter("sigma_o"); !math.IsNaN(o.Estimate) {
