@@ -72,7 +72,8 @@ const smallestSize = 1e-100
 
 // doomed reports whether node i is sure to die out in the next step.
 func (m *mesh) doomed(i int) bool {
-	return m.x[i] < smallestSize || math.IsInf(m.mean[i], -1) || m.scale == model.Natural && m.mean[i] <= -38*m.sd[i]
+	mean := m.mean[i]
+	return m.x[i] < smallestSize || mean <= 0 && (mean < -math.MaxFloat64 || m.scale == model.Natural && mean <= -38*m.sd[i])
 }
 
 // dying returns the chance that node i dies out in the next step. It skips a chance that is below exp(floor).
@@ -118,10 +119,11 @@ func logAdd(a, b float64) float64 {
 func (m *mesh) normalise(top float64) float64 {
 	sum, _ := vec.Weights(m.w, m.logW, top)
 	logSum, share := top+math.Log(sum), 1/sum
-	for j := range m.w {
-		m.w[j] *= share
-		m.doubt[j] *= m.w[j]
-		m.logW[j] -= logSum
+	w, doubt, logW := m.w, m.doubt[:len(m.w)], m.logW[:len(m.w)]
+	for j := range w {
+		w[j] *= share
+		doubt[j] *= w[j]
+		logW[j] -= logSum
 	}
 	return logSum
 }

@@ -3,6 +3,7 @@ package filter
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/verhulst-go/verhulst/pkg/internal/vec"
 	"github.com/verhulst-go/verhulst/pkg/model"
@@ -28,19 +29,23 @@ func (mix *mixture) set(from *mesh) error {
 	mix.bells, mix.scale = mix.bells[:0], from.scale
 	var total, mean, square, noise float64
 	origin := 0.0 // moments are taken about one of the means, to keep their digits
+	n := len(from.w)
+	bells, means, sds, doubts := slices.Grow(mix.bells, n)[:n], from.mean[:n], from.sd[:n], from.doubt[:n]
+	kept := 0
 	for i, w := range from.w {
 		if w == 0 || from.doomed(i) {
 			continue
 		}
-		m, sd := from.mean[i], from.sd[i]
+		m, sd := means[i], sds[i]
 		if !(math.Abs(m) < 1e150 && sd < 1e150) {
 			return errNaN
 		} else if sd <= 0 {
 			return errNoNoise
 		}
 		sharpness := 1 / sd
-		mix.bells = append(mix.bells, vec.Bell{Centre: m, Sharpness: sharpness, A: w * sharpness, B: from.doubt[i] * sharpness})
-		if mix.scale == model.Natural && m < sd {
+		bell := &bells[kept]
+		bell.Centre, bell.Sharpness, bell.A, bell.B = m, sharpness, w*sharpness, doubts[i]*sharpness
+		if kept++; m < sd && from.scale == model.Natural {
 			m = sd // only the part above zero lives on
 		}
 		if total == 0 {
@@ -49,6 +54,7 @@ func (mix *mixture) set(from *mesh) error {
 		m -= origin
 		total, mean, square, noise = total+w, mean+w*m, square+w*m*m, noise+w*sd
 	}
+	mix.bells = bells[:kept]
 	mean, noise = mean/total, noise/total
 	mix.centre, mix.variance, mix.noise = origin+mean, max(square/total-mean*mean, 0)+noise*noise, noise
 	if mix.scale == model.Natural {

@@ -73,8 +73,9 @@ func (q *quadrature) evaluate(m *mesh, p patch) float64 {
 	lo = max(min((lo+hi-span)/2, p.highest-span), p.lowest)
 	m.resize(n)
 	m.spacing = h
-	for j := range m.u {
-		m.u[j], m.width[j] = lo+h*float64(j), h
+	u, widths := m.u[:n], m.width[:n]
+	for j := range u {
+		u[j], widths[j] = lo+h*float64(j), h
 	}
 	vec.Exp(m.x, m.u)
 	at, jacobian := m.u, 0.0
@@ -88,14 +89,16 @@ func (q *quadrature) evaluate(m *mesh, p patch) float64 {
 
 	const faint, logFaint = 1e-250, -575.0
 	width, top, underflow := math.Log(h)-logSqrt2Pi, math.Inf(-1), false
-	for j, sum := range m.w {
-		if m.predicted[j] += width + jacobian*m.u[j]; sum < faint {
+	predicted, doubt, logW := m.predicted[:n], m.doubt[:n], m.logW[:n]
+	for j, sum := range m.w[:n] {
+		if sum < faint {
 			underflow = true
 			continue
 		}
-		m.doubt[j] /= sum
-		if m.logW[j] += m.predicted[j]; m.logW[j] > top || math.IsNaN(m.logW[j]) {
-			top = m.logW[j]
+		doubt[j] /= sum
+		logWeight := logW[j] + (predicted[j] + (width + jacobian*u[j]))
+		if logW[j] = logWeight; logWeight > top || math.IsNaN(logWeight) {
+			top = logWeight
 		}
 	}
 	for j := 0; underflow && j < n; j++ {
@@ -151,18 +154,19 @@ func (m *mesh) keep(first, last int) {
 // node's miss is above exp(floor).
 func (m *mesh) roughness(floor float64, aimed bool) float64 {
 	worst, last := 1e-3, len(m.logW)-1
-	m.w[0], m.w[last] = 0, 0
+	misses, logW, mean, sd := m.w[:last+1], m.logW[:last+1], m.mean[:last+1], m.sd[:last+1]
+	misses[0], misses[last] = 0, 0
 	for j := 1; j < last; j++ {
-		c := math.Abs(2*m.logW[j] - m.logW[j-1] - m.logW[j+1])
-		if aimed && (m.scale == model.Logarithmic || m.mean[j] > -6*m.sd[j]) && !m.doomed(j) {
-			slope := (m.mean[j+1] - m.mean[j-1]) / (2 * m.sd[j])
+		c := math.Abs(2*logW[j] - logW[j-1] - logW[j+1])
+		if aimed && (mean[j] > -6*sd[j] || m.scale == model.Logarithmic) && !m.doomed(j) {
+			slope := (mean[j+1] - mean[j-1]) / (2 * sd[j])
 			c += slope * slope
 		}
 		if !(c < 1e4) {
 			c = 64 // a cliff, which no spacing resolves at once
 		}
-		m.w[j] = -twoPiSquare / (c + 0.1)
-		if load := c * (m.logW[j] - floor); load > worst {
+		misses[j] = -twoPiSquare / (c + 0.1)
+		if load := c * (logW[j] - floor); load > worst {
 			worst = load
 		}
 	}

@@ -3,6 +3,8 @@ package filter
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/verhulst-go/verhulst/pkg/internal/vec"
 	"github.com/verhulst-go/verhulst/pkg/model"
 )
@@ -53,7 +55,7 @@ func (h *gridHistory) smooth() *Result {
 
 func handBack(from, to *mesh, later []float64, laterExtinct float64) (p []float64, extinct float64) {
 	p = make([]float64, len(from.x))
-	share, base := make([]float64, len(p)), make([]float64, len(p))
+	share, bells := make([]float64, len(p)), make([]vec.Bell, len(p)) // each bell's A is a logarithm
 	distribute := func(probability, logOther float64) (other float64) {
 		top := max(vec.Max(share), logOther)
 		if probability == 0 || math.IsInf(top, -1) {
@@ -61,15 +63,17 @@ func handBack(from, to *mesh, later []float64, laterExtinct float64) (p []float6
 		}
 		sum, _ := vec.Weights(share, share, top)
 		other = math.Exp(logOther - top)
-		for i, s := range share {
-			p[i] += probability * s / (sum + other)
-		}
+		floats.AddScaled(p, probability/(sum+other), share)
 		return probability * other / (sum + other)
 	}
 
 	for i := range share {
-		share[i] = from.logAlive + from.logW[i] + math.Log(from.dying(i, math.Inf(-1)))
-		base[i] = from.logW[i] - math.Log(from.sd[i])
+		if bells[i].A = math.Inf(-1); !from.doomed(i) {
+			bells[i] = vec.Bell{Centre: from.mean[i], Sharpness: 1 / from.sd[i], A: from.logW[i] - math.Log(from.sd[i])}
+		}
+		if laterExtinct > 0 {
+			share[i] = from.logAlive + from.logW[i] + math.Log(from.dying(i, math.Inf(-1)))
+		}
 	}
 	extinct = distribute(laterExtinct, from.logExtinct)
 
@@ -82,11 +86,12 @@ func handBack(from, to *mesh, later []float64, laterExtinct float64) (p []float6
 			p[0] += probability
 			continue
 		}
-		for i := range share {
-			z := (at[j] - from.mean[i]) / from.sd[i]
-			if share[i] = base[i] - z*z/2; from.doomed(i) {
-				share[i] = math.Inf(-1)
-			}
+		if probability < 1e-18 {
+			continue
+		}
+		for i, bell := range bells {
+			z := (at[j] - bell.Centre) * bell.Sharpness
+			share[i] = bell.A - z*z/2
 		}
 		distribute(probability, math.Inf(-1))
 	}

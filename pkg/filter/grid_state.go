@@ -47,6 +47,11 @@ func (m *mesh) accumulate(p []float64, extinct float64) (sizes, below []float64)
 
 	// Both slices begin as logarithms: of each part's upper end, and of its weight.
 	parts := min(max(192/(last-first), 1), 8)
+	var cubic [8][4]float64 // Lagrange's weights at the middle of each part
+	for k := range parts {
+		t := (float64(k) + 0.5) / float64(parts)
+		cubic[k] = [4]float64{-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6}
+	}
 	sizes, below = make([]float64, 1, (last-first)*parts+1), make([]float64, 1, (last-first)*parts+1)
 	sizes[0], below[0] = m.u[first], math.Inf(-1)
 	for i := first; i < last; i++ {
@@ -54,16 +59,17 @@ func (m *mesh) accumulate(p []float64, extinct float64) (sizes, below []float64)
 			sizes, below = append(sizes, m.u[i+1]), append(below, math.Inf(-1))
 			continue
 		}
-		curved := i > 0 && i+2 < len(p) && min(p[i-1], p[i], p[i+1], p[i+2]) > floor
-		for k := range parts {
-			t, logWeight := (float64(k)+0.5)/float64(parts), 0.0
+		step := m.width[i] / float64(parts)
+		curved := i > 0 && i+2 < len(p) && p[i-1] > floor && p[i] > floor && p[i+1] > floor && p[i+2] > floor
+		for k, c := range cubic[:parts] {
+			var logWeight float64
 			if curved {
-				a, b, c, d := logP[i-1], logP[i], logP[i+1], logP[i+2]
-				logWeight = t*(t-1)*((t+1)*d-(t-2)*a)/6 + (t+1)*(t-2)*((t-1)*b-t*c)/2
+				logWeight = c[0]*logP[i-1] + c[1]*logP[i] + c[2]*logP[i+1] + c[3]*logP[i+2]
 			} else {
+				t := (float64(k) + 0.5) / float64(parts)
 				logWeight = math.Log((1-t)*p[i] + t*p[i+1])
 			}
-			sizes, below = append(sizes, m.u[i]+m.width[i]*float64(k+1)/float64(parts)), append(below, logWeight)
+			sizes, below = append(sizes, m.u[i]+step*float64(k+1)), append(below, logWeight)
 		}
 	}
 	vec.Exp(sizes, sizes)
@@ -71,8 +77,12 @@ func (m *mesh) accumulate(p []float64, extinct float64) (sizes, below []float64)
 	floats.CumSum(below, below)
 	share := (1 - extinct) / below[len(below)-1]
 	for i := range below {
-		below[i] = min(extinct+share*below[i], 1)
-		sizes[i] = max(sizes[i], sizes[max(i-1, 0)])
+		if below[i] = extinct + share*below[i]; below[i] > 1 {
+			below[i] = 1
+		}
+		if i > 0 && sizes[i] < sizes[i-1] { // by rounding
+			sizes[i] = sizes[i-1]
+		}
 	}
 	below[len(below)-1] = 1
 	return sizes, below

@@ -181,3 +181,18 @@ func BenchmarkGrid(b *testing.B) {
 		}
 	}
 }
+
+func TestLikelihoodsAllocateNothingAfterTheFirst(t *testing.T) {
+	c := likelihoodCases(t)[0]
+	for name, f := range map[string]func(model.StateSpace, series.Series) (float64, error){
+		"grid": filter.Grid{}.LogLikelihood, "Kalman": filter.Kalman{}.LogLikelihood,
+	} {
+		least := math.Inf(1)
+		for range 10 { // a pool may drop its workspace now and then
+			least = min(least, testing.AllocsPerRun(1, func() { get(f(c.model, c.counts)) }))
+		}
+		if least > 0 {
+			t.Errorf("the %s filter allocates %g times", name, least)
+		}
+	}
+}

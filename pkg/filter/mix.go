@@ -48,12 +48,17 @@ func mixStates(states []State) State {
 	m.Sizes = mixKnots(states)
 	m.Below = make([]float64, len(m.Sizes))
 	m.Below[0] = m.Extinct
-	for i := 1; i < len(m.Sizes); i++ {
-		sum := 0.0
-		for _, s := range states {
-			sum += s.CDF(m.Sizes[i])
+	for _, s := range states {
+		above := 0 // the first of its sizes above the mixture's, which only rise
+		for i := 1; i < len(m.Sizes); i++ {
+			for above < len(s.Sizes) && s.Sizes[above] <= m.Sizes[i] {
+				above++
+			}
+			m.Below[i] += between(s.Sizes, s.Below, above, m.Sizes[i])
 		}
-		m.Below[i] = min(max(sum/n, m.Below[i-1]), 1)
+	}
+	for i := 1; i < len(m.Sizes); i++ {
+		m.Below[i] = min(max(m.Below[i]/n, m.Below[i-1]), 1)
 	}
 	m.Below[len(m.Below)-1] = 1
 	return m

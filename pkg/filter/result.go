@@ -56,7 +56,11 @@ func (s State) Prob(x float64) float64 {
 
 // interpolate follows the line through the points (xs[i], ys[i]), and is level beyond them.
 func interpolate(xs, ys []float64, x float64) float64 {
-	i := sort.Search(len(xs), func(i int) bool { return xs[i] > x })
+	return between(xs, ys, sort.Search(len(xs), func(i int) bool { return xs[i] > x }), x)
+}
+
+// between is interpolate, given the first i for which xs[i] > x.
+func between(xs, ys []float64, i int, x float64) float64 {
 	switch {
 	case math.IsNaN(x) || len(xs) == 0:
 		return math.NaN()
