@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/verhulst-go/verhulst/pkg/diffusion"
 	"github.com/verhulst-go/verhulst/pkg/filter"
+	"github.com/verhulst-go/verhulst/pkg/internal/simplex"
 	"github.com/verhulst-go/verhulst/pkg/model"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/series"
@@ -88,19 +88,16 @@ func chooseDesign(c *scales, o Options, continuous bool) *design {
 // peak returns roughly the greatest log posterior, with each parameter measured by its prior's normal score.
 func (d *design) peak() float64 {
 	p := make([]float64, len(d.parameters))
-	cost := func(z []float64) (sum float64) {
+	logPosterior := func(z [6]float64) (sum float64) {
 		for i, parameter := range d.parameters {
-			p[i], sum = parameter.Prior.Quantile(distuv.UnitNormal.CDF(z[i])), sum+z[i]*z[i]/2
+			score := 3 * z[i] // which makes the first steps wide enough
+			p[i], sum = parameter.Prior.Quantile(distuv.UnitNormal.CDF(score)), sum-score*score/2
 		}
 		logLikelihood, _ := filter.Grid{Tolerance: 0.1}.LogLikelihood(d.model(p), d.counts)
-		return min(sum-logLikelihood, 1e100)
+		return sum + logLikelihood
 	}
-	settings := &optimize.Settings{FuncEvaluations: 250, Converger: &optimize.FunctionConverge{Absolute: 0.1, Iterations: 25}}
-	best, _ := optimize.Minimize(optimize.Problem{Func: cost}, make([]float64, len(p)), settings, &optimize.NelderMead{SimplexSize: 0.7})
-	if best == nil {
-		return math.Inf(-1)
-	}
-	return -best.F
+	_, height, _ := simplex.Climb(logPosterior, [6]float64{}, len(p), 0.05, 160)
+	return height
 }
 
 func (d *design) problem() sampler.StateSpace {

@@ -153,7 +153,7 @@ func (w *workbook) rows(sheet string) ([]row, error) {
 			}
 		}
 		r = newRow(r.line, r.cells)
-		if r.width = width; len(r.cells) > 0 && !(len(r.cells) == 1 && isComment(r.cells[0])) {
+		if r.width = width; len(r.cells) > 1 || len(r.cells) == 1 && !isComment(r.cells[0]) {
 			rows = append(rows, r)
 		}
 	}
