@@ -41,9 +41,10 @@ func Climb[X Point](f func(X) float64, x X, n int, tol float64, steps int) (best
 		if math.IsInf(v[0].f, -1) || step == steps {
 			return v[0].x, v[0].f, false
 		}
-		var center X
-		for _, u := range v[:n] {
-			for j := range n {
+		center := x
+		for j := range n {
+			center[j] = 0
+			for _, u := range v[:n] {
 				center[j] += u.x[j] / float64(n)
 			}
 		}
