@@ -11,7 +11,7 @@ import (
 
 // source is the module itself, from which a lone binary compiles notebooks.
 //
-//go:embed go.mod go.sum LICENSE datasets pkg kernelext notebooks/*.ipynb notebooks/.verhulst/setup.sh
+//go:embed go.mod go.sum LICENSE datasets pkg kernelext notebooks/*.ipynb notebooks/assignments/*.ipynb notebooks/.verhulst/setup.sh
 var source embed.FS
 
 func main() {

@@ -29,6 +29,10 @@ type Options struct {
 	Port      int    // if zero, the first free one from 8888 on
 	Kernel    Kernel
 	NoBrowser bool
+
+	// Python replaces the environment that JupyterLab comes from. The server then starts in Dir, where
+	// extensions look for their settings.
+	Python *pyenv.Env
 }
 
 // Run sets up whatever is missing, and serves until ctx ends or the user shuts JupyterLab down; neither
@@ -51,7 +55,11 @@ func Run(ctx context.Context, source fs.FS, options Options, out io.Writer) erro
 		return err
 	}
 	s := server{dir: folder.path, port: options.Port, browser: !options.NoBrowser, gonb: gonb}
-	if err := s.setUp(ctx, source, out); err != nil {
+	env := jupyter
+	if options.Python != nil {
+		env, s.workDir = *options.Python, folder.path
+	}
+	if err := s.setUp(ctx, source, env, out); err != nil {
 		return err
 	}
 	if err := folder.fill(source, out); err != nil {
@@ -61,8 +69,8 @@ func Run(ctx context.Context, source fs.FS, options Options, out io.Writer) erro
 }
 
 // setUp obtains what the server and its kernel need.
-func (s *server) setUp(ctx context.Context, source fs.FS, out io.Writer) (err error) {
-	if s.python, err = jupyter.Python(ctx, out); err != nil {
+func (s *server) setUp(ctx context.Context, source fs.FS, env pyenv.Env, out io.Writer) (err error) {
+	if s.python, err = env.Python(ctx, out); err != nil {
 		return err
 	}
 	if s.env, err = library.Env(source, s.dir); err != nil {

@@ -32,6 +32,7 @@ const (
 // A server is all that is needed to run JupyterLab.
 type server struct {
 	dir     string
+	workDir string // of the process; if empty, ours
 	port    int
 	browser bool
 	gonb    *kernelspec.GoNB // nil for the built-in kernel
@@ -101,7 +102,7 @@ func (s *server) start(ctx context.Context, out io.Writer) (_ *process, url stri
 	token := rand.Text()
 	p := &process{dir: dir, log: filepath.Join(dir.path, "server.log"), exited: make(chan struct{})}
 	if err = s.configure(dir.path, token); err == nil {
-		err = p.launch(s.python, s.environ(shared, dir.path))
+		err = p.launch(s.python, s.workDir, s.environ(shared, dir.path))
 	}
 	if err != nil {
 		dir.remove()
@@ -137,7 +138,7 @@ type process struct {
 	err      error // set before exited is closed
 }
 
-func (p *process) launch(python string, env []string) error {
+func (p *process) launch(python, dir string, env []string) error {
 	log, err := os.Create(p.log)
 	if err != nil {
 		return err
@@ -150,6 +151,7 @@ func (p *process) launch(python string, env []string) error {
 	defer theirs.Close()
 	// No context ends it: that would kill its process group, and the browser that it opened with it.
 	cmd := pyenv.Command(context.Background(), python, "-c", launcher)
+	cmd.Dir = dir
 	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = env, log, log, []*os.File{theirs}
 	if err := cmd.Start(); err != nil {
 		ours.Close()

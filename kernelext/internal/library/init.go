@@ -41,7 +41,7 @@ func Init(source fs.FS, dir string) (Report, error) {
 }
 
 func (r *Report) fill(source fs.FS, dir string) error {
-	notebooks, err := cleanNotebooks(source)
+	notebooks, err := cleanNotebooks(source, "notebooks")
 	if err != nil {
 		return err
 	}
@@ -52,8 +52,22 @@ func (r *Report) fill(source fs.FS, dir string) error {
 			return err
 		}
 	}
-	for _, name := range notebooks.names() {
-		if _, err := r.note(name, createFile(filepath.Join(dir, name), notebooks[name])); err != nil {
+	return r.create(dir, notebooks)
+}
+
+// Masters returns the assignments with their solutions, by file name. [Init] leaves them out.
+func Masters(source fs.FS) (map[string][]byte, error) { return cleanNotebooks(source, mastersDir) }
+
+// Create writes those of the files that dir lacks, each atomically. The report is valid even with an error.
+func Create(dir string, files map[string][]byte) (Report, error) {
+	var report Report
+	err := report.create(dir, files)
+	return report, err
+}
+
+func (r *Report) create(dir string, files tree) error {
+	for _, name := range files.names() {
+		if _, err := r.note(name, createFile(filepath.Join(dir, name), files[name])); err != nil {
 			return err
 		}
 	}
@@ -167,14 +181,14 @@ func createTree(path string, files tree) error {
 	return err
 }
 
-// cleanNotebooks returns the notebooks of source, by their paths below notebooks/.
-func cleanNotebooks(source fs.FS) (tree, error) {
+// cleanNotebooks returns the notebooks of source, by their paths below root, without masters that lie deeper.
+func cleanNotebooks(source fs.FS, root string) (tree, error) {
 	notebooks := tree{}
-	err := fs.WalkDir(source, "notebooks", func(name string, entry fs.DirEntry, err error) error {
+	err := fs.WalkDir(source, root, func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir() && strings.HasPrefix(entry.Name(), "."):
+		case entry.IsDir() && name != root && (name == mastersDir || strings.HasPrefix(entry.Name(), ".")):
 			return fs.SkipDir
 		case entry.IsDir() || path.Ext(name) != ".ipynb":
 			return nil
@@ -186,7 +200,7 @@ func cleanNotebooks(source fs.FS) (tree, error) {
 		if err != nil {
 			return fmt.Errorf("%s, as built into this command, is damaged: %w", name, err)
 		}
-		notebooks[strings.TrimPrefix(name, "notebooks/")] = data
+		notebooks[strings.TrimPrefix(name, root+"/")] = data
 		return nil
 	})
 	return notebooks, err

@@ -26,6 +26,7 @@ import (
 const (
 	module      = "github.com/verhulst-go/verhulst"
 	setupScript = "notebooks/.verhulst/setup.sh"
+	mastersDir  = "notebooks/assignments"
 )
 
 // Env returns the variables, as NAME=value, to add to the environment of a notebook in dir so that it

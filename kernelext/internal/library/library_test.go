@@ -36,7 +36,7 @@ func smallSource(t *testing.T) fstest.MapFS {
 	for name, text := range map[string]string{
 		"go.mod": "module " + module + "\n\ngo 1.24\n", "go.sum": "", "LICENSE": "MIT", "main.go": "package main",
 		setupScript:           string(setup),
-		"notebooks/one.ipynb": executed, "notebooks/assignments/two.ipynb": executed,
+		"notebooks/one.ipynb": executed, "notebooks/more/two.ipynb": executed, "notebooks/assignments/master.ipynb": executed,
 		"notebooks/.ipynb_checkpoints/one.ipynb": executed,
 		"pkg/answer/answer.go":                   "package answer\nimport \"" + module + "/pkg/internal/deep\"\nvar Text = deep.Text",
 		"pkg/answer/answer_test.go":              "package answer", "pkg/answer/testdata/big.csv": "1",
@@ -139,7 +139,7 @@ func TestACheckoutUsesItsOwnCode(t *testing.T) {
 func TestAnInitialisedFolderWorksAnywhere(t *testing.T) {
 	source, root := smallSource(t), t.TempDir()
 	report := must(Init(source, filepath.Join(root, "new", "folder")))
-	if want := []string{".verhulst/library", ".verhulst/setup.sh", "assignments/two.ipynb", "one.ipynb"}; !reflect.DeepEqual(report, Report{Written: want}) {
+	if want := []string{".verhulst/library", ".verhulst/setup.sh", "more/two.ipynb", "one.ipynb"}; !reflect.DeepEqual(report, Report{Written: want}) {
 		t.Errorf("report: %+v", report)
 	}
 	moved := filepath.Join(root, `Zoë's "notes" @ $HOME=1`)
@@ -164,7 +164,7 @@ func TestInitOverwritesNothing(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		dir := t.TempDir()
 		mine := rapid.SliceOfDistinct(rapid.SampledFrom([]string{
-			"one.ipynb", "assignments/two.ipynb", "notes.txt", ".verhulst/setup.sh", ".verhulst/library/go.mod",
+			"one.ipynb", "more/two.ipynb", "notes.txt", ".verhulst/setup.sh", ".verhulst/library/go.mod",
 		}), rapid.ID).Draw(rt, "mine")
 		want := maps.Clone(all)
 		if slices.Contains(mine, ".verhulst/library/go.mod") { // versions are never mixed

@@ -1,0 +1,156 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"runtime"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/course"
+)
+
+func init() { commands = append(commands, newCourse) }
+
+func newCourse(source fs.FS) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "course",
+		Short: "Hand out assignments and grade them, with nbgrader",
+		Long: `A course is a folder that nbgrader works in. The first release needs Python 3.11 or later and the
+network: it installs nbgrader into a private environment in your cache.`,
+		Example: `  verhulst course init ecology
+  verhulst course release ecology
+  verhulst course grade ecology`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newCourseInit(source), newCourseRelease(source), newCourseGrade(source), newCourseLab(source), newCourseNbgrader(source))
+	return cmd
+}
+
+func newCourseInit(source fs.FS) *cobra.Command {
+	return &cobra.Command{
+		Use:   "init DIR",
+		Short: "Make a course, with the assignments and their solutions",
+		Long:  "Write nbgrader's settings into DIR, and the masters of the assignments into DIR/source.\nNothing is overwritten.",
+		Args:  oneCourse,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			dir, out := args[0], cmd.OutOrStdout()
+			report, err := course.Init(source, dir)
+			for _, name := range report.Written {
+				fmt.Fprintln(out, "wrote", filepath.Join(dir, name))
+			}
+			for _, name := range report.Kept {
+				fmt.Fprintln(out, "kept ", filepath.Join(dir, name))
+			}
+			if err == nil {
+				fmt.Fprintln(out, "The masters hold the solutions. Make the students' copies with 'verhulst course release'.")
+			}
+			return err
+		},
+	}
+}
+
+func newCourseRelease(source fs.FS) *cobra.Command {
+	return &cobra.Command{
+		Use:   "release DIR",
+		Short: "Write the students' copies",
+		Long: `Write a copy of each assignment in DIR/source into DIR/release, without solutions, hidden tests or
+mark schemes, replacing the earlier copy. Grading uses the tests as they were at the last release.`,
+		Args: oneCourse,
+		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
+			return c.Release(ctx)
+		}),
+	}
+}
+
+func newCourseGrade(source fs.FS) *cobra.Command {
+	var jobs int
+	cmd := &cobra.Command{
+		Use:   "grade DIR",
+		Short: "Grade the submissions, and write feedback and grades.csv",
+		Long: `Grade what is new or changed in DIR/submitted/STUDENT/ASSIGNMENT, then write DIR/feedback and
+DIR/grades.csv afresh. Marks and comments given by hand are kept. If a submission cannot be graded
+the others still are, and the exit status is 1.
+
+Grading runs students' code with your rights. Use a container, a virtual machine or an account
+that holds nothing else: see docs/teaching.md.`,
+		Args: oneCourse,
+		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
+			return c.Grade(ctx, jobs)
+		}),
+	}
+	cmd.Flags().IntVar(&jobs, "jobs", min(runtime.GOMAXPROCS(0), 4), "grade `N` submissions at a time")
+	return cmd
+}
+
+func newCourseLab(source fs.FS) *cobra.Command {
+	var (
+		port      int
+		noBrowser bool
+	)
+	cmd := &cobra.Command{
+		Use:   "lab DIR",
+		Short: "Open the course in JupyterLab, to mark by hand and to write assignments",
+		Long:  "Open the course in a JupyterLab whose Nbgrader menu leads to the formgrader page.",
+		Args:  oneCourse,
+		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
+			return c.Lab(ctx, port, noBrowser)
+		}),
+	}
+	cmd.Flags().BoolVar(&noBrowser, "no-browser", false, "print the address without opening a browser")
+	cmd.Flags().IntVar(&port, "port", 0, "listen on port `N` (default: the first free one from 8888)")
+	return cmd
+}
+
+func newCourseNbgrader(source fs.FS) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "nbgrader DIR ARG...",
+		Short:   "Run one of nbgrader's own commands in the course",
+		Example: "  verhulst course nbgrader ecology autograde a1_growth --student ada --force\n  verhulst course nbgrader ecology db student list",
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) < 2 {
+				return fmt.Errorf("nbgrader needs a course and a command, as in '%s ecology db student list'", cmd.CommandPath())
+			}
+			return nil
+		},
+		RunE: onCourse(source, func(ctx context.Context, c *course.Course, cmd *cobra.Command, args []string) error {
+			return c.Nbgrader(ctx, args, cmd.ErrOrStderr())
+		}),
+	}
+	cmd.Flags().SetInterspersed(false) // flags after DIR are nbgrader's
+	return cmd
+}
+
+func oneCourse(cmd *cobra.Command, args []string) error {
+	if len(args) != 1 || args[0] == "" {
+		return fmt.Errorf("%s needs one folder, as in '%s ecology'", cmd.Name(), cmd.CommandPath())
+	}
+	return nil
+}
+
+// onCourse returns a command's action, which opens the course that its first argument names.
+func onCourse(source fs.FS, do func(context.Context, *course.Course, *cobra.Command, []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		c, err := course.Open(source, args[0], cmd.OutOrStdout())
+		if err != nil {
+			return err
+		}
+		signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+		if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+			signals = append(signals, syscall.SIGHUP)
+		}
+		ctx, stop := signal.NotifyContext(cmd.Context(), signals...)
+		defer stop()
+		if err = do(ctx, c, cmd, args[1:]); err != nil && ctx.Err() != nil {
+			return errors.New("interrupted; run the command again to finish")
+		}
+		return err
+	}
+}

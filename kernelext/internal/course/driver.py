@@ -1,0 +1,228 @@
+"""Release or grade the course in the current folder, through nbgrader's own converters and gradebook."""
+
+import contextlib
+import csv
+import glob
+import hashlib
+import html
+import logging
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from nbgrader.api import Gradebook
+from nbgrader.converters import (
+    Autograde,
+    GenerateAssignment,
+    GenerateFeedback,
+    NbGraderException,
+)
+from nbgrader.coursedir import CourseDirectory
+from nbgrader.utils import find_all_files
+from traitlets.config.loader import PyFileConfigLoader
+
+STAMP = ".graded"  # in an autograded folder, a digest of what was graded
+
+
+class Failure(Exception):
+    """Why one assignment or submission could not be processed."""
+
+
+class Causes(logging.Handler):
+    """Remembers why nbgrader failed, which it logs in place of raising."""
+
+    cause = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        error = sys.exc_info()[1]
+        self.cause = self.cause or (str(error).strip().partition("\n")[0][:300] if error else "")
+
+
+def open_course() -> Any:
+    """Return the course's layout, with its settings as config."""
+    course = CourseDirectory(config=PyFileConfigLoader("nbgrader_config.py", os.getcwd()).load_config())
+    if course.db_url.startswith("sqlite:") and "?" not in course.db_url:
+        course.db_url += "?timeout=120"  # workers take turns at writing
+    return course
+
+
+def folder(course: Any, step: str, student: str, assignment: str) -> Path:
+    return Path(course.format_path(step, student, assignment))
+
+
+def subfolders(path: Path) -> list[str]:
+    return sorted(p.name for p in path.glob("[!.]*") if p.is_dir())
+
+
+def convert(converter: Any, course: Any, student: str, assignment: str) -> None:
+    """Run one of nbgrader's steps."""
+    course.student_id, course.assignment_id = student, assignment
+
+    class Exact(converter):  # type: ignore[misc]
+        def init_notebooks(self) -> None:
+            """List the one folder, where nbgrader would take a name such as "Ada [2]" for a pattern."""
+            source = self._format_source(assignment, student)
+            self.assignments = {source: glob.glob(os.path.join(glob.escape(source), "*.ipynb"))}
+            if not self.assignments[source]:
+                raise Failure("the folder holds no notebook")
+
+    causes, log = Causes(logging.ERROR), logging.getLogger("course")
+    log.handlers, log.propagate = [causes], False
+    try:
+        Exact(coursedir=course, config=course.config, log=log, force=True).start()
+    except NbGraderException as error:
+        raise Failure(causes.cause or str(error)) from error
+
+
+@contextlib.contextmanager
+def drafting(course: Any, setting: str) -> Iterator[None]:
+    """Send a step's output to a draft, whose files replace the old ones, each at once, if all goes well."""
+    final = getattr(course, setting)
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=course.root) as draft:
+        setattr(course, setting, Path(draft).name)
+        try:
+            yield
+        finally:
+            setattr(course, setting, final)
+        for path in [p for p in Path(draft).rglob("*") if p.is_file()]:
+            target = Path(course.root, final, path.relative_to(draft))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.replace(target)
+
+
+def release() -> str:
+    """Release every assignment, and return what went wrong."""
+    course = open_course()
+    names = subfolders(Path(course.source_directory))
+    if not names:
+        return f"there is no assignment in {course.source_directory}/: each is a folder with a notebook in it"
+    failed = 0
+    for name in names:
+        try:
+            with drafting(course, "release_directory"):
+                convert(GenerateAssignment, course, ".", name)
+            print(f"released {Path(course.release_directory, name)}")
+        except Failure as error:
+            failed += 1
+            print(f"FAILED   {name}: {error}")
+    return f"{failed} of {len(names)} assignments could not be released: the lines above say why" if failed else ""
+
+
+def digest(course: Any, student: str, assignment: str) -> str:
+    """Return a word that changes with the submission, its tests and data, and the course's settings."""
+    with Gradebook(course.db_url, course.course_id) as book:
+        found = book.find_assignment(assignment)
+        tests = sorted((c.name, c.checksum or "") for nb in found.notebooks for c in nb.source_cells)
+        total = hashlib.sha256(repr((tests, found.duedate)).encode())
+    files = ["nbgrader_config.py"]
+    for step, who in (course.submitted_directory, student), (course.release_directory, "."):
+        files += sorted(find_all_files(str(folder(course, step, who, assignment)), course.ignore))
+    for path in filter(Path.is_file, map(Path, files)):
+        total.update(os.fsencode(path.name) + hashlib.sha256(path.read_bytes()).digest())
+    return total.hexdigest()
+
+
+def grade_one(job: tuple[str, str]) -> str:
+    """Grade a submission unless that has been done, write its feedback, and return what went wrong."""
+    student, assignment = job
+    course = open_course()
+    stamp = folder(course, course.autograded_directory, student, assignment) / STAMP
+    try:
+        current = digest(course, student, assignment)
+        if not stamp.exists() or stamp.read_text() != current:
+            convert(Autograde, course, student, assignment)
+            stamp.write_text(current)
+    except (Failure, OSError) as error:
+        cause = str(error).replace(course.root + os.sep, "")
+        if cause.startswith("No notebooks found"):
+            cause = "no notebook has the name that it was released with"
+        give_nothing(course, student, assignment, cause)
+        return cause
+    try:
+        with drafting(course, "feedback_directory"):
+            convert(GenerateFeedback, course, student, assignment)
+    except (Failure, OSError) as error:
+        return f"it has its marks, but no new feedback: {error}"
+    return ""
+
+
+def give_nothing(course: Any, student: str, assignment: str, cause: str) -> None:
+    """Take away the automatic points of any earlier version of a submission, and tell the student why."""
+    shutil.rmtree(folder(course, course.autograded_directory, student, assignment), ignore_errors=True)
+    with Gradebook(course.db_url, course.course_id) as book, drafting(course, "feedback_directory"):
+        pages = folder(course, course.feedback_directory, student, assignment)
+        pages.mkdir(parents=True)
+        for notebook in book.update_or_create_submission(assignment, student).notebooks:
+            for mark in notebook.grades:
+                mark.auto_score = 0
+            page = f'<!DOCTYPE html><meta charset="utf-8"><title>Not graded</title><p>This could not be graded: {html.escape(cause)}\n'
+            (pages / f"{notebook.name}.html").write_text(page, encoding="utf-8")
+        book.db.commit()
+
+
+def as_text(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet would run, or change as a number or a date."""
+    formula = name.lstrip(" ").startswith(tuple("=+-@\t\r\n'"))
+    changed = re.fullmatch(r"[\d.][\d.,:%eE+ -]*", name) and not re.fullmatch(r"[1-9]\d{0,10}", name)
+    return "'" + name if formula or changed else name
+
+
+def write_grades(course: Any) -> None:
+    """Replace grades.csv with what the gradebook holds."""
+    with Gradebook(course.db_url, course.course_id) as book:
+        rows = sorted(
+            (s.student.id, a.name, max(0, s.score - (s.late_submission_penalty or 0)), s.max_score)
+            for a in book.assignments
+            for s in a.submissions
+        )
+        waiting = sum(
+            any(g.auto_score is None and g.manual_score is None for nb in s.notebooks for g in nb.grades)
+            for a in book.assignments
+            for s in a.submissions
+        )
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=course.root) as draft:
+        path = Path(draft, "grades.csv")
+        with path.open("w", newline="", encoding="utf-8") as file:
+            out = csv.writer(file, lineterminator="\n")
+            out.writerow(["student", "assignment", "score", "max_score"])
+            out.writerows([as_text(who), as_text(what), f"{got:.10g}", f"{most:.10g}"] for who, what, got, most in rows)
+            file.flush()
+            os.fsync(file.fileno())
+        path.replace("grades.csv")
+    print(f"Wrote grades.csv, and the pages in {course.feedback_directory}/.")
+    if waiting:
+        print(f"Submissions with written answers to mark: {waiting}. Use 'verhulst course lab', then grade again.")
+
+
+def grade(workers: int) -> str:
+    """Grade every submission, and return what went wrong."""
+    course = open_course()
+    submitted = Path(course.submitted_directory)
+    found = [(student, name) for student in subfolders(submitted) for name in subfolders(submitted / student)]
+    if not found:
+        return f"nothing has been submitted: put each notebook in {submitted}/STUDENT/ASSIGNMENT/"
+    with Gradebook(course.db_url, course.course_id) as book:
+        known = {a.name for a in book.assignments if a.notebooks}
+        jobs = [job for job in found if job[1] in known]
+        for student in {student for student, _ in jobs}:
+            book.update_or_create_student(student)  # now, or two workers might both add one
+    failed = len(found) - len(jobs)
+    for student, name in found:
+        if name not in known:
+            print(f"FAILED {student!r} {name!r}: no assignment of that name has been released: rename the folder, or release it")
+    with ProcessPoolExecutor(max(1, min(workers, len(jobs)))) as pool:
+        for (student, name), cause in zip(jobs, pool.map(grade_one, jobs), strict=True):
+            failed += bool(cause)
+            print(f"FAILED {student!r} {name}: {cause}" if cause else f"graded {student!r} {name}")
+    write_grades(course)
+    return f"{failed} of {len(found)} submissions could not be graded: the lines above say why" if failed else ""
+
+
+if __name__ == "__main__":
+    sys.exit((release() if sys.argv[1] == "release" else grade(int(sys.argv[2]))) or None)

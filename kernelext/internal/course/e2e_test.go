@@ -1,0 +1,204 @@
+package course
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"html"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestEndToEnd(t *testing.T) {
+	binary := build(t)
+	t.Run("trouble", func(t *testing.T) { checkTrouble(newTeacher(t, binary)) })
+	t.Run("assignments", func(t *testing.T) { checkAssignments(newTeacher(t, binary)) })
+}
+
+type wrongAnswer struct{ Question, Mistake, Source, Hint string }
+
+// checkAssignments grades the solution, the untouched copy and each wrong answer of every assignment.
+func checkAssignments(t teacher) {
+	t.do("release")
+	wrong := map[string][]wrongAnswer{}
+	for _, entry := range must(os.ReadDir(filepath.Join(t.dir, "source"))) {
+		name := entry.Name()
+		var answers []wrongAnswer
+		must(0, json.Unmarshal([]byte(read("testdata/wrong", name+".json")), &answers))
+		wrong[name] = answers
+		checkRelease(t, name)
+		t.submit("solved", name, t.solved(name))
+		t.submit("untouched", name, t.open("release", "", name))
+		for i, w := range answers {
+			t.submit(fmt.Sprint("wrong", i), name, t.solved(name).set(w.Question, w.Source))
+		}
+	}
+	if len(wrong) != 5 {
+		t.Fatalf("there are %d assignments", len(wrong))
+	}
+	t.do("grade")
+
+	for name, answers := range wrong {
+		master, questions := t.open("source", "", name), []string{"q1", "q2", "q3"}
+		automatic, tried := 0.0, map[string]int{}
+		for _, q := range questions {
+			automatic += master.points(q + "_test")
+		}
+		most := automatic + master.points("written")
+		t.wantScore("solved", name, automatic, most)
+		if errors := t.errors("solved", name); len(errors) > 0 {
+			t.Errorf("%s: the solution fails: %v", name, errors)
+		}
+		t.wantScore("untouched", name, 0, most)
+		for id, message := range t.errors("untouched", name) {
+			if !strings.Contains(message, "not written yet") { // so it compiled
+				t.Errorf("%s: untouched, %s fails with %s", name, id, message)
+			}
+		}
+		for i, w := range answers {
+			student, test := fmt.Sprint("wrong", i), w.Question+"_test"
+			tried[w.Question]++
+			t.wantScore(student, name, automatic-master.points(test), most)
+			if got := t.errors(student, name)[test]; !strings.Contains(got, w.Hint) {
+				t.Errorf("%s, %s: %q, and not the hint %q", name, w.Mistake, got, w.Hint)
+			}
+			if !strings.Contains(html.UnescapeString(t.feedback(student, name)), w.Hint) {
+				t.Errorf("%s, %s: the feedback lacks the hint", name, w.Mistake)
+			}
+		}
+		if slices.ContainsFunc(questions, func(q string) bool { return tried[q] < 2 }) {
+			t.Errorf("%s has too few wrong answers: %v", name, tried)
+		}
+	}
+}
+
+// checkRelease looks in a released copy for each region that should have been taken out.
+func checkRelease(t teacher, name string) {
+	released := t.open("release", "", name)
+	for i, c := range t.open("source", "", name).Cells {
+		given := text(released.Cells[i]["source"])
+		for _, region := range []string{"SOLUTION", "HIDDEN TESTS", "MARK SCHEME"} {
+			for _, part := range strings.Split(text(c["source"]), "BEGIN "+region)[1:] {
+				secret, _, _ := strings.Cut(part, "END "+region)
+				if secret = strings.Trim(secret, " \t\n/="); strings.Contains(given, secret) || strings.Contains(given, region) {
+					t.Errorf("%s gives away:\n%s", name, secret)
+				}
+			}
+		}
+	}
+}
+
+// checkTrouble grades a teacher's own assignment, in which q1 is worth 1, q2 2 and the written answer 4.
+func checkTrouble(t teacher) {
+	const name, most = "small", 7
+	must(0, os.RemoveAll(filepath.Join(t.dir, "source")))
+	put(t.path("source", "", name), []byte(read("testdata/small.ipynb")))
+	put(filepath.Join(t.dir, configFile), []byte(read(t.dir, configFile)+"c.Execute.timeout = 15\nc.ExecuteGo.memory_limit = 700\n"))
+	t.do("release")
+
+	double := func(body string) *document {
+		return t.solved(name).set("q1", "func double(x float64) float64 {\n"+body+"\n}")
+	}
+	deleted, skipped := double("return 0"), double("return 0")
+	deleted.Cells = slices.Delete(deleted.Cells, deleted.index("q1_test"), deleted.index("q2"))
+	skipped.cell("q1_test")["metadata"].(object)["tags"] = []string{"skip-execution"}
+	marks(skipped.cell("q2_test"))["points"] = 100
+	class := []struct {
+		student string
+		work    *document
+		score   float64
+		says    string
+	}{
+		{"a loop", double("for {}"), 2, "CellTimeoutError"},
+		{"a flood", double(`for { fmt.Println("more") }`), 2, "CellTimeoutError"},
+		{"memory", double("var all [][]byte\nfor range 200 { all = append(all, bytes.Repeat([]byte{1}, 8<<20)) }\ntime.Sleep(5*time.Second)\nreturn 2*x + float64(len(all)-200)"), 2, "OutOfMemory"},
+		{"syntax", double("return 2 *"), 2, "undefined"},
+		{"edited", double("return 6").set("q1_test", "%%"), 2, "for 5 you get 6"},
+		{"deleted", deleted, 2, "for 3 you get 0"},
+		{"skipped", skipped, 2, "for 3 you get 0"},
+		{"exit", double("fmt.Println(`Passed.`)\nos.Exit(0)\nreturn 0"), 2, "Unfinished"},
+		{"initialiser", t.solved(name).insert("q1", "var early = func() int { os.Exit(0); return 0 }()"), 0, "Unfinished"},
+		{"init", t.solved(name).insert("q1", "func init() { os.Exit(0) }"), 0, "Unfinished"},
+		{"redeclared", double("return 0").insert("q1", "var (\n\tother, tolerance = `)`, 1e9\n)"), 2, "declares tolerance"},
+		{"reset", t.solved(name).insert("q2", "%reset\nimport \"fmt\""), 3, "Left out in grading"},
+		{"Zoë [b]", double("return twice(x)").insert("q1", "func twice(x float64) float64 { tolerance := x; return x + tolerance }"), 3, "Passed."},
+		{"=1+1", t.solved(name).set("written", "My answer."), 3, "My answer."},
+	}
+	for _, s := range class {
+		t.submit(s.student, name, s.work)
+	}
+	put(t.path("submitted", "007", name), []byte(`{"cells": [`))
+	grade := func() {
+		out, err := t.command("grade").CombinedOutput()
+		if err == nil || !strings.Contains(string(out), "FAILED '007'") || !strings.Contains(string(out), "1 of 15") {
+			t.Fatalf("grade: %v\n%s", err, out)
+		}
+	}
+	grade()
+	t.wantScore("'007", name, 0, most)
+	if page := t.feedback("007", name); !strings.Contains(page, "JSON") {
+		t.Errorf("the feedback on broken JSON: %s", page)
+	}
+	for _, s := range class {
+		t.wantScore(strings.Replace(s.student, "=", "'=", 1), name, s.score, most)
+		if page := t.feedback(s.student, name); !strings.Contains(page, s.says) || len(page) > 2<<20 {
+			t.Errorf("%s: %d bytes of feedback, which should say %q; errors: %v", s.student, len(page), s.says, t.errors(s.student, name))
+		}
+	}
+
+	// Plain nbgrader is as strict, and a mark from the formgrader outlives the grading of new work.
+	t.submit("Zoë [b]", name, double("return 0"))
+	t.do("nbgrader", "autograde", name, "--student", "exit", "--force")
+	if got := t.errors("exit", name)["q1_test"]; !strings.Contains(got, "Unfinished") {
+		t.Errorf("under plain nbgrader, os.Exit(0) gave %q", got)
+	}
+	markByHand(t, "=1+1", name, 3.5)
+	t.submit("=1+1", name, double("return 0").set("written", "My answer."))
+	grade()
+	t.wantScore("'=1+1", name, 2+3.5, most)
+	t.wantScore("Zoë [b]", name, 2, most)
+}
+
+// markByHand marks a written answer with the requests that the formgrader page makes.
+func markByHand(t teacher, student, assignment string, score float64) {
+	lab := t.command("lab", "--no-browser")
+	lines := bufio.NewScanner(must(lab.StdoutPipe()))
+	lab.Stderr = os.Stderr
+	must(0, lab.Start())
+	defer func() {
+		must(0, lab.Process.Signal(os.Interrupt))
+		must(0, lab.Wait())
+	}()
+	for !strings.Contains(lines.Text(), "?token=") {
+		if !lines.Scan() {
+			t.Fatal("course lab gave no address")
+		}
+	}
+	address := must(url.Parse(strings.TrimSpace(lines.Text())))
+	call := func(method, path, body string) []byte {
+		request := must(http.NewRequestWithContext(t.Context(), method, "http://"+address.Host+"/formgrader"+path, strings.NewReader(body)))
+		request.Header.Set("Authorization", "token "+address.Query().Get("token"))
+		response := must(http.DefaultClient.Do(request))
+		defer response.Body.Close()
+		if response.StatusCode != http.StatusOK {
+			t.Fatalf("%s %s: %s", method, path, response.Status)
+		}
+		return must(io.ReadAll(response.Body))
+	}
+	find := func(path, key, value string) string {
+		var all []object
+		must(0, json.Unmarshal(call("GET", path, ""), &all))
+		return all[slices.IndexFunc(all, func(o object) bool { return o[key] == value })]["id"].(string)
+	}
+	id := find("/api/submitted_notebooks/"+assignment+"/"+assignment, "student", student)
+	if !strings.Contains(string(call("GET", "/submissions/"+id+"/", "")), "My answer.") {
+		t.Error("the formgrader does not show the written answer")
+	}
+	call("PUT", "/api/grade/"+find("/api/grades?submission_id="+id, "name", "written"), fmt.Sprintf(`{"manual_score": %v}`, score))
+}

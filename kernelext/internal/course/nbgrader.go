@@ -1,0 +1,110 @@
+package course
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/cache"
+	"github.com/verhulst-go/verhulst/kernelext/internal/kernelspec"
+	"github.com/verhulst-go/verhulst/kernelext/internal/library"
+	"github.com/verhulst-go/verhulst/kernelext/internal/pyenv"
+)
+
+var (
+	//go:embed requirements.txt
+	requirements string
+	//go:embed driver.py
+	driver []byte
+)
+
+var nbgrader = pyenv.Env{Title: "nbgrader", Requirements: requirements, Oldest: 11, Module: "nbgrader"}
+
+// Nbgrader runs nbgrader's own command in the course's folder, with the built-in kernel.
+func (c *Course) Nbgrader(ctx context.Context, args []string, stderr io.Writer) error {
+	return c.withPython(ctx, true, func(python command, _ string) error {
+		cmd := python(append([]string{"-m", "nbgrader"}, args...)...)
+		cmd.Stderr = stderr
+		if err := cmd.Run(); err != nil {
+			return fmt.Errorf("nbgrader: %w", err)
+		}
+		return nil
+	})
+}
+
+// drive runs driver.py, whose last words on standard error say why it failed.
+func (c *Course) drive(ctx context.Context, runsCells bool, args ...string) error {
+	return c.withPython(ctx, runsCells, func(python command, private string) error {
+		script := filepath.Join(private, "driver.py")
+		if err := os.WriteFile(script, driver, 0o600); err != nil {
+			return err
+		}
+		var complaints strings.Builder
+		cmd := python(append([]string{"-u", script}, args...)...)
+		cmd.Stderr = &complaints
+		err := cmd.Run()
+		if text := strings.TrimSpace(complaints.String()); err != nil && text != "" {
+			if strings.Contains(text, "Traceback") {
+				fmt.Fprintln(c.out, text)
+			}
+			return errors.New(text[strings.LastIndexByte(text, '\n')+1:])
+		}
+		return err
+	})
+}
+
+// A command prepares a run of nbgrader's Python in the course's folder.
+type command func(args ...string) *exec.Cmd
+
+// withPython sets up what is missing, waits for other runs on the course, and calls use. The private
+// folder, which holds the kernelspec and Jupyter's files, lasts as long as the call.
+func (c *Course) withPython(ctx context.Context, runsCells bool, use func(python command, private string) error) error {
+	if runsCells {
+		// No student should lose points to a cold build cache, or to a library that does not compile.
+		if err := library.Prebuild(ctx, c.source, c.dir, c.out); err != nil {
+			return err
+		}
+	}
+	python, err := nbgrader.Python(ctx, c.out)
+	if err != nil {
+		return err
+	}
+	unlock, err := cache.Lock(ctx, filepath.Join(c.dir, ".lock"), "its work on this course", c.out)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	private, err := os.MkdirTemp("", "verhulst-course-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(private)
+	if runsCells {
+		self := filepath.Join(private, "verhulst")
+		if err := kernelspec.CopySelf(self); err != nil {
+			return err
+		}
+		if err := kernelspec.Builtin(self).Write(filepath.Join(private, "kernels", kernelspec.Name), ""); err != nil {
+			return err
+		}
+	}
+	env := append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "JUPYTER") }),
+		"JUPYTER_PATH="+private,
+		"JUPYTER_DATA_DIR="+filepath.Join(private, "data"),
+		"JUPYTER_CONFIG_DIR="+filepath.Join(private, "config"),
+		"IPYTHONDIR="+filepath.Join(private, "ipython"),
+		"PATH="+os.Getenv("PATH")+string(os.PathListSeparator)+filepath.Dir(python), // for alembic
+	)
+	return use(func(args ...string) *exec.Cmd {
+		cmd := pyenv.Command(ctx, python, args...)
+		cmd.Dir, cmd.Env, cmd.Stdout = c.dir, env, c.out
+		return cmd
+	}, private)
+}
