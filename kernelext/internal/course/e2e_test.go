@@ -184,7 +184,8 @@ func markByHand(t teacher, student, assignment string, score float64) {
 	call := func(method, path, body string) []byte {
 		request := must(http.NewRequestWithContext(t.Context(), method, "http://"+address.Host+"/formgrader"+path, strings.NewReader(body)))
 		request.Header.Set("Authorization", "token "+address.Query().Get("token"))
-		response := must(http.DefaultClient.Do(request))
+		response, err := http.DefaultClient.Do(request)
+		must(0, err)
 		defer response.Body.Close()
 		if response.StatusCode != http.StatusOK {
 			t.Fatalf("%s %s: %s", method, path, response.Status)
