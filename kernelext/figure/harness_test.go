@@ -75,9 +75,16 @@ func (b tab) load(t *testing.T, body string) {
 	t.Helper()
 	mux := http.NewServeMux()
 	mux.HandleFunc("/{$}", func(w http.ResponseWriter, _ *http.Request) {
+		http.SetCookie(w, &http.Cookie{Name: "_xsrf", Value: "token"})
 		fmt.Fprint(w, `<!doctype html><meta charset="utf-8"><meta name="color-scheme" content="light dark"><body>`, body)
 	})
-	mux.HandleFunc("/user/a/kernelspecs/gonb/"+echarts.File, func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, b.library) })
+	mux.HandleFunc("/user/a/kernelspecs/gonb/"+echarts.File, func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-XSRFToken") != "token" { // JupyterHub wants it
+			w.WriteHeader(http.StatusForbidden)
+			return
+		}
+		http.ServeFile(w, r, b.library)
+	})
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
 	b.do(t, chromedp.Navigate(server.URL))

@@ -9,9 +9,12 @@ function loadECharts({version, file, url, integrity}) {
     const config = document.getElementById("jupyter-config-data");
     const base = config ? JSON.parse(config.textContent).baseUrl : document.body.dataset.baseUrl;
     const local = base ? ["gonb", "verhulst"].map(kernel => `${base}kernelspecs/${kernel}/${file}`) : [];
+    // JupyterHub takes a request without this token for one from a stranger.
+    const token = base && document.cookie.match(/\b_xsrf=([^;]*)/)?.[1];
     for (const source of [...local, url]) {
       try {
-        const response = await fetch(source, {integrity, signal: AbortSignal.timeout(30000)});
+        const headers = token && source !== url ? {"X-XSRFToken": token} : {};
+        const response = await fetch(source, {headers, integrity, signal: AbortSignal.timeout(30000)});
         if (!response.ok) continue;
         const library = {};
         new Function("exports", "module", await response.text())(library, {});

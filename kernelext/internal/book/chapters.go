@@ -7,12 +7,16 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
 )
 
 const extensionOfNotebooks = ".ipynb"
+
+var teachersOnly = regexp.MustCompile(`BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)`)
 
 // builtinChapters returns the notebooks of source, which is the root of this module.
 func builtinChapters(source fs.FS) ([]*chapter, error) {
@@ -52,6 +56,9 @@ func chosenChapters(paths []string) ([]*chapter, error) {
 			if err := nb.CheckGo(); err != nil {
 				return nil, fmt.Errorf("%s: %w", name, err)
 			}
+			if isMaster(nb) {
+				return nil, fmt.Errorf("%s is the master of an assignment, and its page would give the answers away: leave it out", name)
+			}
 			dir, err := filepath.Abs(filepath.Dir(name))
 			if err != nil {
 				return nil, err
@@ -66,6 +73,13 @@ func chosenChapters(paths []string) ([]*chapter, error) {
 		}
 	}
 	return chapters, nil
+}
+
+// isMaster reports whether nb holds anything that nbgrader would take out of a student's copy.
+func isMaster(nb *notebook.Notebook) bool {
+	return slices.ContainsFunc(nb.Cells, func(c notebook.Cell) bool {
+		return c.Metadata["nbgrader"] != nil && teachersOnly.MatchString(c.Source)
+	})
 }
 
 // notebooksAt returns the path of a file, or those of a folder's visible notebooks in order of name.

@@ -33,3 +33,8 @@ func TestChosenChapters(t *testing.T) {
 		wantAll(t, fmt.Sprint(err), want)
 	}
 }
+
+func TestAMasterIsRefused(t *testing.T) {
+	_, err := chosenChapters([]string{"../../../notebooks/assignments"})
+	wantAll(t, fmt.Sprint(err), "a1_growth.ipynb is the master")
+}

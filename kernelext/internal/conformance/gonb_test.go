@@ -16,38 +16,56 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
-func TestGoNBAgreesWithTheBuiltInEngine(t *testing.T) {
+// findGoNB returns the path of GoNB, and a folder such as a student has.
+func findGoNB(t *testing.T) (gonb, made string) {
 	gonb, err := exec.LookPath("gonb")
 	if err != nil {
 		t.Skip("there is no gonb on PATH: see https://github.com/janpfeifer/gonb#-installation")
 	}
-	made := filepath.Join(t.TempDir(), "my notebooks")
+	made = filepath.Join(t.TempDir(), "my notebooks")
 	if _, err := library.Init(os.DirFS(root), made); err != nil {
 		t.Fatal(err)
 	}
+	return gonb, made
+}
+
+func TestGoNBAgreesWithTheBuiltInEngine(t *testing.T) {
+	gonb, made := findGoNB(t)
 	forEachNotebook(t, func(t *testing.T, name string) {
 		want := runBuiltin(t, name)
 		for _, place := range []struct{ name, dir string }{{"checkout", folder}, {"init", made}} {
 			t.Run(place.name, func(t *testing.T) {
-				got := runGoNB(t, gonb, place.dir, name)
-				checkNoStderr(t, got)
-				for _, d := range differences(want, got) {
-					t.Error(d)
-				}
+				compareWithGoNB(t, want, gonb, place.dir, readWithSolutions(t, place.dir, name))
 			})
 		}
 	})
 }
 
+func TestGoNBAgreesOnTheAssignments(t *testing.T) {
+	gonb, made := findGoNB(t)
+	for _, path := range notebooksIn(t, folder+"/assignments") {
+		name := "assignments/" + filepath.Base(path)
+		t.Run(name, func(t *testing.T) { compareWithGoNB(t, runBuiltin(t, name), gonb, made, read(t, folder, name)) })
+	}
+}
+
+func compareWithGoNB(t *testing.T, want *notebook.Notebook, gonb, dir string, nb *notebook.Notebook) {
+	t.Helper()
+	runGoNB(t, gonb, dir, nb)
+	checkNoStderr(t, nb)
+	for _, d := range differences(want, nb) {
+		t.Error(d)
+	}
+}
+
 // runGoNB executes a notebook as a Jupyter that knows nothing of verhulst would.
-func runGoNB(t *testing.T, gonb, dir, name string) *notebook.Notebook {
+func runGoNB(t *testing.T, gonb, dir string, nb *notebook.Notebook) {
 	t.Helper()
 	cmd := exec.Command(gonb, "--raw_error", "--kernel")
 	cmd.Dir = dir
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(v string) bool { return strings.HasPrefix(v, "VERHULST_SETUP=") })
 	k := kerneltest.Start(t, cmd)
 
-	nb := readWithSolutions(t, dir, name)
 	var recorder notebook.Recorder
 	number := 0
 	for i := range nb.Cells {
@@ -80,7 +98,6 @@ func runGoNB(t *testing.T, gonb, dir, name string) *notebook.Notebook {
 	if err := k.Wait(); err != nil {
 		t.Log("GoNB ended with", err)
 	}
-	return nb
 }
 
 // results returns what must be the same under any kernel, by name. Printed text is taken as a whole,

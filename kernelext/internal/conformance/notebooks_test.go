@@ -21,14 +21,19 @@ const (
 // forEachNotebook runs a subtest with the file name of each notebook of the course.
 func forEachNotebook(t *testing.T, test func(t *testing.T, name string)) {
 	t.Helper()
-	paths, err := filepath.Glob(folder + "/*.ipynb")
-	if err != nil || len(paths) == 0 {
-		t.Fatalf("found no notebooks: %v", err)
-	}
-	for _, path := range paths {
+	for _, path := range notebooksIn(t, folder) {
 		name := filepath.Base(path)
 		t.Run(name, func(t *testing.T) { test(t, name) })
 	}
+}
+
+func notebooksIn(t *testing.T, dir string) []string {
+	t.Helper()
+	paths, err := filepath.Glob(dir + "/*.ipynb")
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("found no notebooks: %v", err)
+	}
+	return paths
 }
 
 func read(t *testing.T, dir, name string) *notebook.Notebook {
