@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,9 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/google/renameio/v2"
 	"github.com/spf13/cobra"
 	"golang.org/x/sys/unix"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
 // checkOutputs makes sure, before any time is spent, that the files can be written and would replace nothing unasked.
@@ -57,38 +58,18 @@ func (f *fitRun) checkOutputs(cmd *cobra.Command, inputPath string) error {
 
 // writeOutput makes a file appear whole or not at all. Unless told to replace one, it spares even a file that came during the fit.
 func writeOutput(ctx context.Context, path string, replace bool, write func(io.Writer) error) error {
-	draft, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o666), renameio.WithExistingPermissions())
-	if err != nil {
+	var content bytes.Buffer
+	switch err := write(&content); {
+	case ctx.Err() != nil:
+		return errors.New("interrupted")
+	case err != nil:
 		return err
+	case replace:
+		return atomicfile.Write(path, content.Bytes(), 0o666)
 	}
-	defer func() { _ = draft.Cleanup() }()
-	buffer := bufio.NewWriter(interruptibleWriter{ctx, draft})
-	if err := write(buffer); err != nil {
-		return err
+	err := atomicfile.Create(path, content.Bytes(), 0o666)
+	if errors.Is(err, atomicfile.ErrTaken) {
+		return errors.New("a file of that name appeared during the fit: choose another name, or add --force")
 	}
-	if err := errors.Join(buffer.Flush(), draft.Sync()); err != nil {
-		return err
-	}
-	if !replace {
-		if os.Link(draft.Name(), path) == nil {
-			return nil
-		}
-		// Either the name is taken, or this file system has no links.
-		if _, err := os.Lstat(path); err == nil {
-			return errors.New("a file of that name appeared during the fit: choose another name, or add --force")
-		}
-	}
-	return draft.CloseAtomicallyReplace()
-}
-
-type interruptibleWriter struct {
-	ctx context.Context
-	w   io.Writer
-}
-
-func (w interruptibleWriter) Write(p []byte) (int, error) {
-	if w.ctx.Err() != nil {
-		return 0, errors.New("interrupted")
-	}
-	return w.w.Write(p)
+	return err
 }

@@ -11,7 +11,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/google/renameio/v2"
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
 // entry is the file of one result. It holds a checksum of the rest and of the key, then the hash of
@@ -65,7 +65,7 @@ func (e entry) save(computed, copied any) error {
 
 	body := slices.Concat(want[:], encoded.Bytes())
 	if err = os.MkdirAll(e.dir, 0o700); err == nil {
-		err = renameio.WriteFile(e.path(), append(e.checksum(body), body...), 0o600, renameio.WithTempDir(e.dir))
+		err = atomicfile.Write(e.path(), append(e.checksum(body), body...), 0o600)
 	}
 	if err != nil {
 		return fmt.Errorf("it cannot be written (%w). Check that the disk has room", err)

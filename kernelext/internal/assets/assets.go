@@ -14,8 +14,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 	"github.com/verhulst-go/verhulst/kernelext/internal/cache"
 	"github.com/verhulst-go/verhulst/kernelext/internal/echarts"
 	"github.com/verhulst-go/verhulst/kernelext/internal/pyenv"
@@ -113,5 +112,5 @@ func (a asset) fetch(ctx context.Context, path string, download downloader) erro
 	if !a.matches(data) {
 		return fmt.Errorf("the copy in %s has the wrong checksum: check which index pip uses ('pip config list')", filepath.Base(wheel))
 	}
-	return renameio.WriteFile(path, data, 0o644)
+	return atomicfile.Write(path, data, 0o644)
 }

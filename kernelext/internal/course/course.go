@@ -45,8 +45,8 @@ func Init(source fs.FS, dir string) (library.Report, error) {
 	if err != nil {
 		return library.Report{}, err
 	}
-	report, err := library.Create(dir, files)
-	if err == nil {
+	var report library.Report
+	if err = report.AddFiles(dir, files); err == nil {
 		err = os.MkdirAll(filepath.Join(dir, "submitted"), 0o777)
 	}
 	if err != nil {

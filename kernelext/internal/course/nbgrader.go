@@ -87,11 +87,7 @@ func (c *Course) withPython(ctx context.Context, runsCells bool, use func(python
 	}
 	defer os.RemoveAll(private)
 	if runsCells {
-		self := filepath.Join(private, "verhulst")
-		if err := kernelspec.CopySelf(self); err != nil {
-			return err
-		}
-		if err := kernelspec.Builtin(self).Write(filepath.Join(private, "kernels", kernelspec.Name), ""); err != nil {
+		if err := kernelspec.WriteBuiltin(filepath.Join(private, "kernels", kernelspec.Name), ""); err != nil {
 			return err
 		}
 	}

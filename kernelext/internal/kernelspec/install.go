@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
 // An Installation says where Install put the built-in kernel.
@@ -50,39 +52,19 @@ func Install(goPath, echartsPath string) (Installation, error) {
 
 // installIn writes the kernelspec dir. A new one appears whole, since a part would not be known as ours.
 func installIn(dir string, update bool, goPath, echartsPath string) error {
-	const command = "verhulst"
-	spec := Builtin(filepath.Join(dir, command))
+	spec := builtin(dir)
 	spec.Env = map[string]string{"PATH": "${PATH}:" + strings.ReplaceAll(filepath.Dir(goPath), "$", "$$")}
-	fill := func(dir string) error {
-		if err := CopySelf(filepath.Join(dir, command)); err != nil {
-			return err
-		}
-		return spec.Write(dir, echartsPath)
-	}
+	fill := func(dir string) error { return spec.writeWithCommand(dir, echartsPath) }
 	if update {
 		return fill(dir)
 	}
-
-	kernels := filepath.Dir(dir)
-	if err := os.MkdirAll(kernels, 0o755); err != nil {
-		return err
-	}
-	temp, err := os.MkdirTemp(kernels, ".draft-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(temp)
-	draft := filepath.Join(temp, "spec") // a level down, where Jupyter does not look
-	if err := os.Mkdir(draft, 0o755); err != nil {
-		return err
-	}
-	if err := fill(draft); err != nil {
+	if err := os.MkdirAll(filepath.Dir(dir), 0o755); err != nil {
 		return err
 	}
 	if isEmpty(dir) {
-		_ = os.Remove(dir) // otherwise the rename reports it
+		_ = os.Remove(dir) // otherwise CreateDir reports it
 	}
-	if err := os.Rename(draft, dir); err != nil && !holdsBuiltin(dir) { // a concurrent Install may have won
+	if err := atomicfile.CreateDir(dir, 0o755, fill); err != nil && !holdsBuiltin(dir) { // a concurrent Install may have won
 		return err
 	}
 	return nil

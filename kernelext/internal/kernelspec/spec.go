@@ -5,12 +5,10 @@ package kernelspec
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 	"github.com/verhulst-go/verhulst/kernelext/internal/echarts"
 )
 
@@ -35,10 +33,13 @@ const mark = "verhulst"
 
 func (s Spec) isBuiltin() bool { return s.Metadata[mark] != nil }
 
-// Builtin returns the spec of the built-in kernel, as served by the verhulst command at the given path.
-func Builtin(command string) Spec {
+// command is the name of the copy of the verhulst command in the built-in kernel's folder.
+const command = "verhulst"
+
+// builtin returns the spec of the built-in kernel whose folder is dir.
+func builtin(dir string) Spec {
 	return Spec{
-		Argv:          []string{command, "kernel", "serve", "{connection_file}"},
+		Argv:          []string{filepath.Join(dir, command), "kernel", "serve", "{connection_file}"},
 		DisplayName:   "Go (Verhulst)",
 		Language:      "go",
 		InterruptMode: "message",
@@ -70,35 +71,33 @@ func (s Spec) Write(dir, echartsPath string) error {
 	if err != nil {
 		return err
 	}
-	return renameio.WriteFile(filepath.Join(dir, "kernel.json"), append(data, '\n'), 0o644)
+	return atomicfile.Write(filepath.Join(dir, "kernel.json"), append(data, '\n'), 0o644)
 }
 
-// CopySelf copies the running program to path. A kernelspec cannot name the program where it is:
-// `go run` deletes its binary, and users move and rebuild theirs.
-func CopySelf(path string) error {
+// WriteBuiltin makes dir the kernelspec of the built-in kernel, as [Spec.Write] does.
+func WriteBuiltin(dir, echartsPath string) error {
+	return builtin(dir).writeWithCommand(dir, echartsPath)
+}
+
+func (s Spec) writeWithCommand(dir, echartsPath string) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	// A kernelspec cannot name the program where it is: `go run` deletes its binary, and users move and rebuild theirs.
 	self, err := os.Executable()
 	if err == nil {
-		err = copyFile(path, self, 0o755)
+		err = copyFile(filepath.Join(dir, command), self, 0o755)
 	}
 	if err != nil {
 		return fmt.Errorf("copying the verhulst command: %w", err)
 	}
-	return nil
+	return s.Write(dir, echartsPath)
 }
 
 func copyFile(to, from string, perm os.FileMode) error {
-	in, err := os.Open(from)
+	data, err := os.ReadFile(from)
 	if err != nil {
 		return err
 	}
-	defer in.Close()
-	out, err := renameio.NewPendingFile(to, renameio.WithTempDir(filepath.Dir(to)), renameio.WithPermissions(perm))
-	if err != nil {
-		return err
-	}
-	defer func() { _ = out.Cleanup() }()
-	if _, err := io.Copy(out, in); err != nil {
-		return err
-	}
-	return out.CloseAtomicallyReplace()
+	return atomicfile.Write(to, data, perm)
 }

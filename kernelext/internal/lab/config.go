@@ -89,11 +89,7 @@ func (s *server) writeKernelspec(private string) error {
 	if s.gonb != nil {
 		return s.gonb.Spec.Write(dir, s.echarts)
 	}
-	command := filepath.Join(private, "verhulst")
-	if err := kernelspec.CopySelf(command); err != nil {
-		return err
-	}
-	return kernelspec.Builtin(command).Write(dir, s.echarts)
+	return kernelspec.WriteBuiltin(dir, s.echarts)
 }
 
 // environ returns the environment of the server, and so of its kernels: the user's, with our folders in

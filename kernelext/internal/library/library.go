@@ -17,9 +17,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
 	"golang.org/x/mod/modfile"
 
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 	"github.com/verhulst-go/verhulst/kernelext/internal/cache"
 )
 
@@ -98,7 +98,7 @@ func complete(dir string, files tree) error {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return err
 		}
-		if err := renameio.WriteFile(path, want, 0o666, renameio.WithTempDir(filepath.Dir(path))); err != nil {
+		if err := atomicfile.Write(path, want, 0o666); err != nil {
 			return err
 		}
 	}

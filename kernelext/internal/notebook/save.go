@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/google/renameio/v2"
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
 // sealKey names the metadata in which Save records a checksum of everything else.
@@ -24,10 +24,7 @@ func (nb *Notebook) Save(path string) error {
 	if err := CheckSave(path); err != nil {
 		return err
 	}
-	if err := renameio.WriteFile(path, data, 0o666); err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	return nil
+	return atomicfile.Write(path, data, 0o666)
 }
 
 // CheckSave returns an error if something is at path, other than a file that is just as [Notebook.Save] left it.
