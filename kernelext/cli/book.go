@@ -4,17 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/book"
 )
-
-func init() { commands = append(commands, newBook) }
 
 func newBook(source fs.FS) *cobra.Command {
 	var opts book.Options
@@ -39,7 +34,7 @@ a file that it did not write or that has been edited, and if it fails the earlie
 			if opts.Dir == "" {
 				return errors.New("book needs a folder for the site, as in 'verhulst book --out site'")
 			}
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			opts.Notebooks, opts.Progress = args, cmd.OutOrStdout()
 			if err := book.Build(ctx, source, opts); err != nil {

@@ -1,4 +1,5 @@
-// Package cli is the verhulst command line: one file for each command.
+// Package cli is the verhulst command line. It is public only so that the module's main package, which
+// embeds the source, can call [Main]. Run the command with --help for what it does.
 package cli
 
 import (
@@ -6,19 +7,19 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
-)
 
-// commands holds a constructor for each command, added by the file that defines it.
-// Each is given the module's source.
-var commands []func(source fs.FS) *cobra.Command
+	"github.com/verhulst-go/verhulst/kernelext/internal/library"
+)
 
 // Main runs the command that args name and returns the exit status. The source is the root of
 // this module, which notebooks are compiled against.
 func Main(source fs.FS, args []string) int {
 	root := newRoot(source)
-	root.SetArgs(args)
+	root.SetArgs(append([]string{}, args...)) // for nil, cobra would read os.Args
 	if err := root.ExecuteContext(context.Background()); err != nil {
 		fmt.Fprintln(os.Stderr, "verhulst:", err)
 		return 1
@@ -32,15 +33,28 @@ func newRoot(source fs.FS) *cobra.Command {
 		Short: "Learn, teach and fit stochastic population growth, in Go notebooks",
 		Example: `  verhulst lab                  open the notebooks in JupyterLab
   verhulst init my-notebooks    copy them to a folder of your own
-  verhulst book --out site      publish them as an offline web site`,
+  verhulst book --out site      publish them as an offline web site
+  verhulst fit census.csv       fit a growth model to your own counts`,
+		Version:       library.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
-	})
-	for _, command := range commands {
-		root.AddCommand(command(source))
-	}
+	root.Flags().Bool("version", false, "print the version") // cobra's own flag would also take -v
+	root.AddCommand(newLab(source), newInit(source), newRun(source), newBook(source), newKernel(source),
+		newData(), newFit(), newCourse(source))
+	explainUsage(root)
 	return root
+}
+
+// untilInterrupted returns a context that ends at Ctrl-C, at a request to terminate, and when the terminal closes.
+func untilInterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
+	return signal.NotifyContext(ctx, append(endingSignals(), os.Interrupt)...)
+}
+
+// endingSignals leaves out SIGHUP under nohup, since catching a signal would stop it from being ignored.
+func endingSignals() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) {
+		return []os.Signal{syscall.SIGTERM}
+	}
+	return []os.Signal{syscall.SIGTERM, syscall.SIGHUP}
 }

@@ -5,18 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"os/signal"
-	"path/filepath"
 	"runtime"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/course"
 )
-
-func init() { commands = append(commands, newCourse) }
 
 func newCourse(source fs.FS) *cobra.Command {
 	cmd := &cobra.Command{
@@ -27,8 +21,6 @@ network: it installs nbgrader into a private environment in your cache.`,
 		Example: `  verhulst course init ecology
   verhulst course release ecology
   verhulst course grade ecology`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newCourseInit(source), newCourseRelease(source), newCourseGrade(source), newCourseLab(source), newCourseNbgrader(source))
 	return cmd
@@ -36,19 +28,15 @@ network: it installs nbgrader into a private environment in your cache.`,
 
 func newCourseInit(source fs.FS) *cobra.Command {
 	return &cobra.Command{
-		Use:   "init DIR",
-		Short: "Make a course, with the assignments and their solutions",
-		Long:  "Write nbgrader's settings into DIR, and the masters of the assignments into DIR/source.\nNothing is overwritten.",
-		Args:  oneCourse,
+		Use:     "init DIR",
+		Short:   "Make a course, with the assignments and their solutions",
+		Long:    "Write nbgrader's settings into DIR, and the masters of the assignments into DIR/source.\nNothing is overwritten.",
+		Example: "  verhulst course init ecology",
+		Args:    oneCourse,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			dir, out := args[0], cmd.OutOrStdout()
 			report, err := course.Init(source, dir)
-			for _, name := range report.Written {
-				fmt.Fprintln(out, "wrote", filepath.Join(dir, name))
-			}
-			for _, name := range report.Kept {
-				fmt.Fprintln(out, "kept ", filepath.Join(dir, name))
-			}
+			listFiles(out, dir, report)
 			if err == nil {
 				fmt.Fprintln(out, "The masters hold the solutions. Make the students' copies with 'verhulst course release'.")
 			}
@@ -63,7 +51,8 @@ func newCourseRelease(source fs.FS) *cobra.Command {
 		Short: "Write the students' copies",
 		Long: `Write a copy of each assignment in DIR/source into DIR/release, without solutions, hidden tests or
 mark schemes, replacing the earlier copy. Grading uses the tests as they were at the last release.`,
-		Args: oneCourse,
+		Example: "  verhulst course release ecology",
+		Args:    oneCourse,
 		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
 			return c.Release(ctx)
 		}),
@@ -81,7 +70,8 @@ the others still are, and the exit status is 1.
 
 Grading runs students' code with your rights. Use a container, a virtual machine or an account
 that holds nothing else: see docs/teaching.md.`,
-		Args: oneCourse,
+		Example: "  verhulst course grade ecology\n  verhulst course grade ecology --jobs 1",
+		Args:    oneCourse,
 		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
 			return c.Grade(ctx, jobs)
 		}),
@@ -96,16 +86,16 @@ func newCourseLab(source fs.FS) *cobra.Command {
 		noBrowser bool
 	)
 	cmd := &cobra.Command{
-		Use:   "lab DIR",
-		Short: "Open the course in JupyterLab, to mark by hand and to write assignments",
-		Long:  "Open the course in a JupyterLab whose Nbgrader menu leads to the formgrader page.",
-		Args:  oneCourse,
+		Use:     "lab DIR",
+		Short:   "Open the course in JupyterLab, to mark by hand and to write assignments",
+		Long:    "Open the course in a JupyterLab whose Nbgrader menu leads to the formgrader page.",
+		Example: "  verhulst course lab ecology\n  verhulst course lab ecology --no-browser --port 9000",
+		Args:    oneCourse,
 		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
 			return c.Lab(ctx, port, noBrowser)
 		}),
 	}
-	cmd.Flags().BoolVar(&noBrowser, "no-browser", false, "print the address without opening a browser")
-	cmd.Flags().IntVar(&port, "port", 0, "listen on port `N` (default: the first free one from 8888)")
+	serverFlags(cmd, &port, &noBrowser)
 	return cmd
 }
 
@@ -128,12 +118,7 @@ func newCourseNbgrader(source fs.FS) *cobra.Command {
 	return cmd
 }
 
-func oneCourse(cmd *cobra.Command, args []string) error {
-	if len(args) != 1 || args[0] == "" {
-		return fmt.Errorf("%s needs one folder, as in '%s ecology'", cmd.Name(), cmd.CommandPath())
-	}
-	return nil
-}
+var oneCourse = needsOne("folder", "ecology")
 
 // onCourse returns a command's action, which opens the course that its first argument names.
 func onCourse(source fs.FS, do func(context.Context, *course.Course, *cobra.Command, []string) error) func(*cobra.Command, []string) error {
@@ -142,11 +127,7 @@ func onCourse(source fs.FS, do func(context.Context, *course.Course, *cobra.Comm
 		if err != nil {
 			return err
 		}
-		signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-		if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-			signals = append(signals, syscall.SIGHUP)
-		}
-		ctx, stop := signal.NotifyContext(cmd.Context(), signals...)
+		ctx, stop := untilInterrupted(cmd.Context())
 		defer stop()
 		if err = do(ctx, c, cmd, args[1:]); err != nil && ctx.Err() != nil {
 			return errors.New("interrupted; run the command again to finish")

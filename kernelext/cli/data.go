@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io/fs"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/htmlindex"
@@ -10,9 +9,7 @@ import (
 	"github.com/verhulst-go/verhulst/pkg/table"
 )
 
-func init() { commands = append(commands, newData) }
-
-func newData(fs.FS) *cobra.Command {
+func newData() *cobra.Command {
 	var flags fileFlags
 	cmd := &cobra.Command{
 		Use:   "data FILE",
@@ -23,12 +20,7 @@ after a column series if there are several. What was guessed goes to standard er
 FILE may be - for standard input. A column is given by its name or by its number, from 1.`,
 		Example: `  verhulst data census.csv
   verhulst data survey.xlsx --sheet Birds --count pairs --by site`,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 || args[0] == "" {
-				return fmt.Errorf("data needs one file, as in '%s counts.csv'", cmd.CommandPath())
-			}
-			return nil
-		},
+		Args: needsOne("file", "census.csv"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			t, err := flags.read(cmd, args[0])
 			if err != nil {

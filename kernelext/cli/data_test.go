@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"io"
 	"strings"
 	"testing"
 )
@@ -14,14 +13,9 @@ func TestDataPrintsStandardInputAsUnderstood(t *testing.T) {
 		{"--by site --encoding windows-1251", "site,t,n\n\xdf,1,4\nb,1,5\n", "series,time,count\nЯ,1,4\nb,1,5\n"},
 		{"", "t,n\n1,4\n2,5O\n3,6\n", `line 3, column "n": "5O" is not a number`},
 	} {
-		var out strings.Builder
-		root := newRoot(nil)
-		root.SetArgs(append([]string{"data", "-"}, strings.Fields(c.flags)...))
-		root.SetIn(strings.NewReader(c.file))
-		root.SetOut(&out)
-		root.SetErr(io.Discard)
-		if err := root.ExecuteContext(t.Context()); out.String() != c.want && (err == nil || !strings.Contains(err.Error(), c.want)) {
-			t.Errorf("%q %s: got %q, %v; want %q", c.file, c.flags, out.String(), err, c.want)
+		out, err := execute(c.file, strings.Fields("data - "+c.flags)...)
+		if out != c.want && (err == nil || !strings.Contains(err.Error(), c.want)) {
+			t.Errorf("%q %s: got %q, %v; want %q", c.file, c.flags, out, err, c.want)
 		}
 	}
 }

@@ -6,24 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
 	"github.com/verhulst-go/verhulst/kernelext/internal/report"
 	"github.com/verhulst-go/verhulst/pkg/fit"
 	"github.com/verhulst-go/verhulst/pkg/series"
 	"github.com/verhulst-go/verhulst/pkg/table"
 )
-
-func init() { commands = append(commands, newFit) }
 
 // fitRun is one use of the fit command.
 type fitRun struct {
@@ -35,7 +28,7 @@ type fitRun struct {
 	draws, report        string
 }
 
-func newFit(fs.FS) *cobra.Command {
+func newFit() *cobra.Command {
 	var f fitRun
 	cmd := &cobra.Command{
 		Use:   "fit FILE",
@@ -59,12 +52,7 @@ Many series are fitted in parallel. If one fails the others are still reported, 
   verhulst fit census.csv --compare
   verhulst fit survey.xlsx --count pairs --by site --json
   verhulst fit plate.csv --model curve --report plate.html`,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 || args[0] == "" {
-				return fmt.Errorf("fit needs one file, as in '%s counts.csv'", cmd.CommandPath())
-			}
-			return nil
-		},
+		Args: needsOne("file", "census.csv"),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	f.file.register(cmd)
@@ -96,7 +84,8 @@ func (f *fitRun) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	job := &report.Job{
-		File: filepath.Base(path), Command: f.commandLine(cmd, path), Options: f.options, Seed: f.seed,
+		File: filepath.Base(path), Command: f.commandLine(cmd, path), Version: cmd.Root().Version,
+		Options: f.options, Seed: f.seed,
 		TimeUnit: t.TimeUnit, CountName: t.CountName, Notes: t.Notes,
 	}
 	if path == "-" {
@@ -178,36 +167,6 @@ func (f *fitRun) fitAll(ctx context.Context, t *table.Table, stderr io.Writer) [
 		compared(i+1, len(all))
 	}
 	return all
-}
-
-func (f *fitRun) writeFiles(cmd *cobra.Command, job *report.Job) error {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	defer stop()
-	stderr := cmd.ErrOrStderr()
-	save := func(path string, write func(io.Writer) error) error {
-		if path == "" {
-			return nil
-		}
-		if err := writeOutput(ctx, path, f.force, write); err != nil {
-			return fmt.Errorf("%s was not written: %w", path, err)
-		}
-		fmt.Fprintln(stderr, "wrote", path)
-		return nil
-	}
-	if job.Failed() == len(job.Series) {
-		f.draws = ""
-	}
-	return errors.Join(save(f.draws, job.WriteDraws), save(f.report, func(w io.Writer) error {
-		var library []byte
-		path, err := assets.ECharts(ctx, stderr)
-		if err == nil {
-			library, err = os.ReadFile(path)
-		}
-		if err != nil && ctx.Err() == nil {
-			fmt.Fprintf(stderr, "note: ECharts could not be put into the report, so its figures will need the internet: %v\n", err)
-		}
-		return job.WriteHTML(w, library)
-	}))
 }
 
 var plainShellWord = regexp.MustCompile(`^[\w./,:+-]+$`)

@@ -36,40 +36,26 @@ type fitJSON struct {
 }
 
 func runFit(stdin string, args ...string) (stdout string, err error) {
-	var out strings.Builder
-	root := newRoot(nil)
-	root.SetIn(strings.NewReader(stdin))
-	root.SetOut(&out)
-	root.SetErr(io.Discard)
-	root.SetArgs(append([]string{"fit"}, args...))
-	err = root.Execute()
-	return out.String(), err
-}
-
-func fitMust(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
+	return execute(stdin, append([]string{"fit"}, args...)...)
 }
 
 func fitDecode[T any](t *testing.T, text []byte) (v T) {
 	t.Helper()
-	fitMust(t, json.Unmarshal(text, &v))
+	must(t, json.Unmarshal(text, &v))
 	return v
 }
 
 func fitRead(t *testing.T, path string) []byte {
 	t.Helper()
 	text, err := os.ReadFile(path)
-	fitMust(t, err)
+	must(t, err)
 	return text
 }
 
 func fitAsJSON(t *testing.T, args ...string) fitJSON {
 	t.Helper()
 	out, err := runFit("", append(args, "--json")...)
-	fitMust(t, err)
+	must(t, err)
 	got := fitDecode[fitJSON](t, []byte(out))
 	if got.Format != 1 || got.Warnings == nil {
 		t.Errorf("%v: the format is %d and the warnings are %#v", args, got.Format, got.Warnings)
@@ -130,7 +116,7 @@ func TestFitMatchesTheReferencePosterior(t *testing.T) {
 
 func TestFitGivesNullForAnUnboundedLimit(t *testing.T) {
 	out, err := runFit("t,n\n0,10\n1,21\n2,39\n3,82\n4,158\n5,325\n6,640\n", "-", "--model", "diffusion", "--json")
-	fitMust(t, err)
+	must(t, err)
 	if upper, ok := fitDecode[fitJSON](t, []byte(out)).Parameters["K"]["upper"]; !ok || upper != nil {
 		t.Errorf("K's upper limit is not null: %s", out)
 	}
@@ -147,13 +133,13 @@ func TestFitOfASeriesIsTheSameAloneAndAmongOthers(t *testing.T) {
 		t.Errorf("the dead well gives %s", all[2])
 	}
 	out, err = runFit(fitWells, "-", "--count", "=A2", "--json")
-	fitMust(t, err)
+	must(t, err)
 	alone := fitDecode[map[string]any](t, []byte(out))
 	if delete(alone, "format"); !reflect.DeepEqual(alone, fitDecode[map[string]any](t, all[1])) {
 		t.Errorf("alone:\n%s\namong others:\n%s", out, all[1])
 	}
 	rows, err := csv.NewReader(bytes.NewReader(fitRead(t, draws))).ReadAll()
-	fitMust(t, err)
+	must(t, err)
 	names := map[string]int{}
 	for _, row := range rows {
 		names[row[0]]++
@@ -165,7 +151,7 @@ func TestFitOfASeriesIsTheSameAloneAndAmongOthers(t *testing.T) {
 
 func TestFitInPlainWords(t *testing.T) {
 	out, err := runFit(fitWells, "-", "--count", "A1", "--prior", "K=lognormal(600,0.5)")
-	fitMust(t, err)
+	must(t, err)
 	for _, want := range []string{"state-space", "whole steps", "lognormal(600,0.5)", "per hour", "doubles in", "Forecast", "risk of falling"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("no %q in:\n%s", want, out)
@@ -186,9 +172,9 @@ func TestFitComparesGrowthLaws(t *testing.T) {
 func TestFitRefuses(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const counts = "t,n\n1,5\n2,7\n"
-	fitMust(t, os.WriteFile("in.csv", []byte(counts), 0o666))
-	fitMust(t, os.WriteFile("mine", []byte(counts), 0o666))
-	fitMust(t, os.Symlink("in.csv", "link"))
+	must(t, os.WriteFile("in.csv", []byte(counts), 0o666))
+	must(t, os.WriteFile("mine", []byte(counts), 0o666))
+	must(t, os.Symlink("in.csv", "link"))
 	for flags, want := range map[string]string{
 		"--json":                       "too few",
 		"--model spline":               "choose from",
@@ -212,25 +198,10 @@ func TestFitRefuses(t *testing.T) {
 	if writeOutput(t.Context(), "mine", false, write) == nil || string(fitRead(t, "mine")) != counts {
 		t.Error("a file that came during the fit was not spared")
 	}
-	fitMust(t, writeOutput(t.Context(), "mine", true, write))
+	must(t, writeOutput(t.Context(), "mine", true, write))
 	if files, _ := os.ReadDir("."); len(files) != 3 || string(fitRead(t, "mine")) != "new" || string(fitRead(t, "in.csv")) != counts {
 		t.Errorf("the folder holds %v", files)
 	}
-}
-
-// TestFitAsProcess is the command, when another test starts this binary again.
-func TestFitAsProcess(t *testing.T) {
-	if os.Getenv("VERHULST_TEST_FIT") == "" {
-		t.Skip("runs only as a child of another test")
-	}
-	os.Exit(Main(nil, os.Args[3:]))
-}
-
-func fitProcess(t *testing.T, before []string, args ...string) *exec.Cmd {
-	words := append(append(before, os.Args[0], "-test.run=TestFitAsProcess", "--", "fit"), args...)
-	cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
-	cmd.Env = append(os.Environ(), "VERHULST_TEST_FIT=1", "PARALLEL_HOME="+t.TempDir())
-	return cmd
 }
 
 func TestFitSplitByGNUParallel(t *testing.T) {
@@ -238,11 +209,12 @@ func TestFitSplitByGNUParallel(t *testing.T) {
 		t.Skip("needs GNU parallel on PATH")
 	}
 	path := filepath.Join(t.TempDir(), "plate.csv")
-	fitMust(t, os.WriteFile(path, []byte(fitWells), 0o666))
+	must(t, os.WriteFile(path, []byte(fitWells), 0o666))
 	whole, err := runFit("", path, "--count", "2,3", "--json")
-	fitMust(t, err)
-	split, err := fitProcess(t, []string{"parallel", "-k"}, path, "--count", "{}", "--json", ":::", "2", "3").Output()
-	fitMust(t, err)
+	must(t, err)
+	t.Setenv("PARALLEL_HOME", t.TempDir())
+	split, err := process(t, []string{"parallel", "-k"}, "fit", path, "--count", "{}", "--json", ":::", "2", "3").Output()
+	must(t, err)
 	var want string
 	for _, one := range fitDecode[fitJSON](t, []byte(whole)).Series {
 		want += `{"format":1,` + string(one[1:]) + "\n"
@@ -254,14 +226,14 @@ func TestFitSplitByGNUParallel(t *testing.T) {
 
 func TestFitStopsOnInterruptAndLeavesNothing(t *testing.T) {
 	folder := t.TempDir()
-	cmd := fitProcess(t, nil, fitYeast, "--compare", "--draws", filepath.Join(folder, "draws.csv"))
+	cmd := process(t, nil, "fit", fitYeast, "--compare", "--draws", filepath.Join(folder, "draws.csv"))
 	cmd.WaitDelay = time.Second
 	notes, err := cmd.StderrPipe()
-	fitMust(t, err)
-	fitMust(t, cmd.Start())
+	must(t, err)
+	must(t, cmd.Start())
 	_, err = notes.Read(make([]byte, 1))
-	fitMust(t, err)
-	fitMust(t, cmd.Process.Signal(syscall.SIGTERM)) // as SIGINT, which a test in the background may inherit as ignored
+	must(t, err)
+	must(t, cmd.Process.Signal(syscall.SIGTERM)) // as SIGINT, which a test in the background may inherit as ignored
 	err = cmd.Wait()
 	if files, _ := os.ReadDir(folder); err == nil || len(files) > 0 {
 		t.Errorf("the error is %v, and the folder holds %v", err, files)

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"io/fs"
 	"path/filepath"
 
@@ -9,8 +10,6 @@ import (
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 )
-
-func init() { commands = append(commands, newInit) }
 
 func newInit(source fs.FS) *cobra.Command {
 	return &cobra.Command{
@@ -22,21 +21,11 @@ works under any GoNB and can be moved or shared.
 Nothing is overwritten. To get a fresh copy of a notebook, rename yours and run init again.`,
 		Example: `  verhulst init my-notebooks
   verhulst lab my-notebooks`,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 || args[0] == "" {
-				return fmt.Errorf("init needs one folder, as in '%s my-notebooks'", cmd.CommandPath())
-			}
-			return nil
-		},
+		Args: needsOne("folder", "my-notebooks"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			dir, out := args[0], cmd.OutOrStdout()
 			report, err := library.Init(source, dir)
-			for _, name := range report.Written {
-				fmt.Fprintln(out, "wrote", filepath.Join(dir, name))
-			}
-			for _, name := range report.Kept {
-				fmt.Fprintln(out, "kept ", filepath.Join(dir, name))
-			}
+			listFiles(out, dir, report)
 			if err != nil {
 				return err
 			}
@@ -46,5 +35,15 @@ Nothing is overwritten. To get a fresh copy of a notebook, rename yours and run 
 			fmt.Fprintln(out, "Open the folder with 'verhulst lab', or in any Jupyter that has GoNB.")
 			return nil
 		},
+	}
+}
+
+// listFiles prints what was written into dir, and what was there already.
+func listFiles(out io.Writer, dir string, report library.Report) {
+	for _, name := range report.Written {
+		fmt.Fprintln(out, "wrote", filepath.Join(dir, name))
+	}
+	for _, name := range report.Kept {
+		fmt.Fprintln(out, "kept ", filepath.Join(dir, name))
 	}
 }

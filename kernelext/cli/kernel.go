@@ -16,8 +16,6 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 )
 
-func init() { commands = append(commands, newKernel) }
-
 func newKernel(source fs.FS) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "kernel",
@@ -25,8 +23,6 @@ func newKernel(source fs.FS) *cobra.Command {
 		Long: `The built-in kernel runs the notebooks where GoNB is not installed. 'verhulst lab' needs no
 set-up for it; another Jupyter, or VS Code, has to be told about it once.`,
 		Example: "  verhulst kernel install",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newKernelInstall(source), newKernelServe(source))
 	return cmd
@@ -48,7 +44,7 @@ func newKernelServe(source fs.FS) *cobra.Command {
 			brokenPipes := make(chan os.Signal, 1)
 			signal.Notify(brokenPipes, syscall.SIGPIPE)
 			defer signal.Stop(brokenPipes)
-			ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGTERM, syscall.SIGHUP)
+			ctx, stop := signal.NotifyContext(cmd.Context(), endingSignals()...)
 			defer stop()
 			ctx, cancel := kernel.WithParent(ctx)
 			defer cancel()

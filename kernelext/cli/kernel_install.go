@@ -4,14 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
 	"github.com/verhulst-go/verhulst/kernelext/internal/kernelspec"
+	"github.com/verhulst-go/verhulst/kernelext/internal/lab"
 	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 )
 
@@ -26,22 +23,21 @@ it is named verhulst, and yours stays as it is. The kernel is a copy of this com
 install again after an upgrade.`,
 		Example: `  verhulst kernel install
   verhulst init my-notebooks && jupyter lab my-notebooks`,
-		Args: cobra.NoArgs,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return errors.New("install takes no arguments: set JUPYTER_DATA_DIR to choose where the kernel goes")
+			}
+			return nil
+		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			out := cmd.OutOrStdout()
 			goPath, err := library.FindGo()
 			if err != nil {
 				return err
 			}
-			echarts, err := assets.ECharts(ctx, out)
-			if err != nil && ctx.Err() == nil {
-				fmt.Fprintf(out, "Warning: %v. Until then figures load it from the web.\n", err)
-			}
-			if err := library.Prebuild(ctx, source, ".", out); err != nil && ctx.Err() == nil {
-				fmt.Fprintf(out, "Warning: %v\nCells that import it will fail in the same way.\n", err)
-			}
+			echarts := lab.WarmUp(ctx, source, ".", out)
 			if ctx.Err() != nil {
 				return errors.New("interrupted; no kernel was registered")
 			}

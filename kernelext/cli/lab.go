@@ -4,16 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/lab"
 )
-
-func init() { commands = append(commands, newLab) }
 
 func newLab(source fs.FS) *cobra.Command {
 	var options lab.Options
@@ -43,11 +38,7 @@ Cells run in your GoNB (v0.11.4 or later) if you have one, and else in the built
 			if len(args) == 1 {
 				options.Dir = args[0]
 			}
-			signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-			if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-				signals = append(signals, syscall.SIGHUP)
-			}
-			ctx, stop := signal.NotifyContext(cmd.Context(), signals...)
+			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			err := lab.Run(ctx, source, options, cmd.OutOrStdout())
 			if err != nil && ctx.Err() != nil {
@@ -56,9 +47,13 @@ Cells run in your GoNB (v0.11.4 or later) if you have one, and else in the built
 			return err
 		},
 	}
-	flags := cmd.Flags()
-	flags.BoolVar(&options.NoBrowser, "no-browser", false, "print the address without opening a browser")
-	flags.IntVar(&options.Port, "port", 0, "listen on port `N` (default: the first free one from 8888)")
-	flags.StringVar((*string)(&options.Kernel), "kernel", "", "run cells in `gonb|builtin` (default: your GoNB if you have one)")
+	serverFlags(cmd, &options.Port, &options.NoBrowser)
+	cmd.Flags().StringVar((*string)(&options.Kernel), "kernel", "", "run cells in `gonb|builtin` (default: your GoNB if you have one)")
 	return cmd
+}
+
+// serverFlags adds the flags of every command that starts JupyterLab.
+func serverFlags(cmd *cobra.Command, port *int, noBrowser *bool) {
+	cmd.Flags().IntVar(port, "port", 0, "listen on port `N` (default: the first free one from 8888)")
+	cmd.Flags().BoolVar(noBrowser, "no-browser", false, "print the address without opening a browser")
 }

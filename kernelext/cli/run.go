@@ -7,11 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -19,8 +17,6 @@ import (
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
 )
-
-func init() { commands = append(commands, newRun) }
 
 func newRun(source fs.FS) *cobra.Command {
 	var out string
@@ -39,7 +35,7 @@ may fail, and one tagged skip-execution is passed over.`,
 			if len(paths) == 0 || out == "" {
 				return errors.New("run needs notebooks and a folder for the results, as in 'verhulst run notebooks/*.ipynb --out executed'")
 			}
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
 			return notebookRun{source, paths, out, cmd.OutOrStdout()}.all(ctx)
 		},

@@ -14,39 +14,24 @@ import (
 )
 
 // runFolder is the current folder, made for one test of the run command.
-type runFolder struct {
-	*testing.T
-	module string
-}
+type runFolder struct{ *testing.T }
 
 func newRunFolder(t *testing.T) runFolder {
-	t.Helper()
-	module, err := filepath.Abs("../..")
-	if err != nil {
-		t.Fatal(err)
-	}
 	t.Setenv(cache.EnvVar, t.TempDir())
 	t.Chdir(t.TempDir())
-	return runFolder{t, module}
-}
-
-func (f runFolder) must(err error) {
-	f.Helper()
-	if err != nil {
-		f.Fatal(err)
-	}
+	return runFolder{t}
 }
 
 func (f runFolder) write(path, text string) {
 	f.Helper()
-	f.must(os.MkdirAll(filepath.Dir(path), 0o755))
-	f.must(os.WriteFile(path, []byte(text), 0o644))
+	must(f.T, os.MkdirAll(filepath.Dir(path), 0o755))
+	must(f.T, os.WriteFile(path, []byte(text), 0o644))
 }
 
 func (f runFolder) read(path string) string {
 	f.Helper()
 	data, err := os.ReadFile(path)
-	f.must(err)
+	must(f.T, err)
 	return string(data)
 }
 
@@ -57,7 +42,7 @@ func (f runFolder) notebook(path string, sources ...string) {
 		nb.Cells = append(nb.Cells, notebook.Cell{Type: notebook.Code, Source: source})
 	}
 	data, err := nb.Marshal()
-	f.must(err)
+	must(f.T, err)
 	f.write(path, string(data))
 }
 
@@ -65,7 +50,7 @@ func (f runFolder) notebook(path string, sources ...string) {
 func (f runFolder) outputs(path string) (all string) {
 	f.Helper()
 	nb, err := notebook.Read(path)
-	f.must(err)
+	must(f.T, err)
 	for _, c := range nb.Cells {
 		for _, out := range c.Outputs {
 			if all += strings.TrimSpace(out.Text); out.Type == notebook.Error {
@@ -79,14 +64,11 @@ func (f runFolder) outputs(path string) (all string) {
 
 // run returns the command's report and its error message.
 func (f runFolder) run(args string) (report, failure string) {
-	var out strings.Builder
-	root := newRoot(os.DirFS(f.module))
-	root.SetOut(&out)
-	root.SetArgs(strings.Fields("run " + args))
-	if err := root.ExecuteContext(f.Context()); err != nil {
+	report, err := execute("", strings.Fields("run "+args)...)
+	if err != nil {
 		failure = err.Error()
 	}
-	return out.String(), failure
+	return report, failure
 }
 
 func (f runFolder) match(got, pattern string) {
@@ -120,7 +102,7 @@ func TestRunRefusesWhatWouldLoseWork(t *testing.T) {
 	f.notebook("other/A.ipynb")
 	f.write("python.ipynb", `{"nbformat": 4, "cells": [], "metadata": {"language_info": {"name": "python"}}}`)
 	f.write("mine/a.ipynb", "my work")
-	f.must(os.Symlink(".", "here"))
+	must(f.T, os.Symlink(".", "here"))
 	for _, dir := range []string{"edited", "own"} {
 		_, failure := f.run("a.ipynb --out " + dir)
 		f.match(failure, "")
@@ -176,4 +158,13 @@ func TestRunWritesWhatRanBeforeCtrlC(t *testing.T) {
 	_, failure := f.run("a.ipynb b.ipynb --out out")
 	f.match(failure, "a.ipynb: interrupted at cell 2\ninterrupted before b.ipynb")
 	f.match(f.outputs("out/a.ipynb"), `first\|!\|\|`)
+}
+
+func TestRunOutlastsItsTerminalUnderNohup(t *testing.T) {
+	f := newRunFolder(t)
+	f.notebook("a.ipynb", "!kill -HUP $PPID", "!echo second", "!echo third")
+	if out, err := process(t, []string{"nohup"}, "run", "a.ipynb", "--out", "out").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	f.match(f.outputs("out/a.ipynb"), `\|second\|third\|`)
 }

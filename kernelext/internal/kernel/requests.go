@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/kernel/jupyter"
+	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
 )
 
@@ -195,13 +196,9 @@ func byteOffset(text string, position int) int {
 }
 
 func info() object {
-	version := "(devel)"
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		version = build.Main.Version
-	}
 	return object{
 		"status": "ok", "protocol_version": jupyter.Version, "debugger": false,
-		"implementation": "verhulst", "implementation_version": version,
+		"implementation": "verhulst", "implementation_version": library.Version(),
 		"banner": "Verhulst's built-in Go kernel, for GoNB's dialect. Run %help to see how cells behave.",
 		"language_info": object{
 			"name": "go", "version": runtime.Version(), "mimetype": "text/x-go",

@@ -76,12 +76,19 @@ func (s *server) setUp(ctx context.Context, source fs.FS, env pyenv.Env, out io.
 	if s.env, err = library.Env(source, s.dir); err != nil {
 		return err
 	}
-	// A notebook can be read and mended without these two, and the next start tries again.
-	if s.echarts, err = assets.ECharts(ctx, out); err != nil && ctx.Err() == nil {
+	s.echarts = WarmUp(ctx, source, s.dir, out)
+	return ctx.Err()
+}
+
+// WarmUp downloads ECharts and compiles the library for the notebooks in dir. A notebook can be read and
+// mended without either, so a failure is only a warning to out. It returns the path of ECharts, or "".
+func WarmUp(ctx context.Context, source fs.FS, dir string, out io.Writer) (echarts string) {
+	echarts, err := assets.ECharts(ctx, out)
+	if err != nil && ctx.Err() == nil {
 		fmt.Fprintf(out, "Warning: %v. Until then figures load it from the web.\n", err)
 	}
-	if err := library.Prebuild(ctx, source, s.dir, out); err != nil && ctx.Err() == nil {
+	if err := library.Prebuild(ctx, source, dir, out); err != nil && ctx.Err() == nil {
 		fmt.Fprintf(out, "Warning: %v\nCells that import it will fail in the same way.\n", err)
 	}
-	return ctx.Err()
+	return echarts
 }

@@ -16,6 +16,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"golang.org/x/mod/modfile"
 
@@ -28,6 +29,14 @@ const (
 	setupScript = "notebooks/.verhulst/setup.sh"
 	mastersDir  = "notebooks/assignments"
 )
+
+// Version returns the version of the running command, and so of its library, as the go command recorded it.
+func Version() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		return build.Main.Version
+	}
+	return "(devel)"
+}
 
 // Env returns the variables, as NAME=value, to add to the environment of a notebook in dir so that it
 // finds the library: the checkout's own if dir lies in one, and otherwise a copy of source in the cache.

@@ -16,6 +16,7 @@ import (
 type Job struct {
 	File    string // as the reader should see it
 	Command string // repeats the job in a shell
+	Version string // of the command
 	Options fit.Options
 	Seed    uint64
 
