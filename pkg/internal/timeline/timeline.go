@@ -59,7 +59,7 @@ func Cross(dynamics any, span float64) (steps int, dt float64, err error) {
 			n = max(n, 1)
 			dt = span / n
 		}
-	} else if math.Abs(span-n) > 1e-6 {
+	} else if math.Abs(span-n) > 1e-6 || n == 0 && span > 0 {
 		return 0, 0, fmt.Errorf("the interval %g is not a whole number of steps: "+
 			"count time in steps, or use a model in continuous time", span)
 	}
