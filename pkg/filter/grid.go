@@ -20,7 +20,8 @@ type Grid struct {
 	Tolerance float64
 }
 
-// LogLikelihood returns the log probability of the counts. It allocates nothing after its first call.
+// LogLikelihood returns the log probability of the counts, and with any error -Inf.
+// It allocates nothing after its first call.
 func (g Grid) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
 	q := quadratures.Get().(*quadrature)
 	defer quadratures.Put(q)

@@ -158,12 +158,23 @@ func TestFailuresNameTheTimeTheCountAndTheParameters(t *testing.T) {
 	for want, err := range map[string]error{
 		"at time 2, with the counts [6], the model gives NaN": second(filter.Grid{}.Run(broken, counted(5, 6))),
 		"the interval 0.5 is not a whole number":              second(filter.Grid{}.Run(m, series.Series{Times: []float64{1, 1.5}, Counts: []float64{1, 2}})),
-		"tolerance is 2":                                      second(filter.Grid{Tolerance: 2}.Run(m, counted(1))),
-		"Dynamics is nil":                                     second(filter.Kalman{}.Run(model.StateSpace{}, counted(1))),
+		"the interval 1e-09 is not a whole number":            second(filter.Grid{}.Run(m, series.Series{Times: []float64{0, 1e-9}, Counts: []float64{1, 2}})),
+		"tolerance is 2":  second(filter.Grid{Tolerance: 2}.Run(m, counted(1))),
+		"Dynamics is nil": second(filter.Kalman{}.Run(model.StateSpace{}, counted(1))),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAPercentageIsNoProbability(t *testing.T) {
+	states := get(filter.Grid{}.Run(likelihoodCases(t)[0].model, counted(20))).Smoothed
+	if lower, upper := states.Band(95); !math.IsNaN(lower[0]) || !math.IsNaN(upper[0]) {
+		t.Errorf("got %g to %g", lower, upper)
+	}
+	if lower, upper := states.Band(1); !(lower[0] < upper[0]) {
+		t.Errorf("the whole range is %g to %g", lower, upper)
 	}
 }
 

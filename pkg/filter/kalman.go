@@ -23,7 +23,8 @@ type Kalman struct{}
 
 var timelines = sync.Pool{New: func() any { return new([]timeline.Stop) }}
 
-// LogLikelihood returns the log probability of the counts. It allocates nothing after its first call.
+// LogLikelihood returns the log probability of the counts, and with any error -Inf.
+// It allocates nothing after its first call.
 func (Kalman) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
 	return kalman(m, s, nil)
 }

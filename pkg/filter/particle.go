@@ -60,12 +60,12 @@ func (p *Particle) start(m model.StateSpace, s series.Series, seed uint64) (*wor
 }
 
 // LogLikelihood returns the logarithm of an unbiased estimate of the series' likelihood. It keeps no history,
-// and reuses its memory from call to call. If no particle can explain a count it returns -Inf, with an error
-// that wraps [ErrImpossible]; with any other error it returns NaN.
+// and reuses its memory from call to call. With any error the value is -Inf. If no particle can explain
+// a count, the error wraps [ErrImpossible].
 func (p Particle) LogLikelihood(m model.StateSpace, s series.Series, seed uint64) (float64, error) {
 	swarm, err := p.start(m, s, seed)
 	if err != nil {
-		return math.NaN(), err
+		return math.Inf(-1), err
 	}
 	defer workspaces.Put(swarm)
 
@@ -75,11 +75,11 @@ func (p Particle) LogLikelihood(m model.StateSpace, s series.Series, seed uint64
 			swarm.Resample(p.Scheme)
 		}
 		if err := p.propagate(&swarm.Swarm, stop, 0, stop.Steps); err != nil {
-			return math.NaN(), err
+			return math.Inf(-1), err
 		}
 		term, err := swarm.weigh()
 		if err != nil {
-			return term, err
+			return math.Inf(-1), err
 		}
 		sum += term
 	}

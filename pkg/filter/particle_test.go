@@ -320,13 +320,18 @@ func TestParticleFailures(t *testing.T) {
 			broken.Dynamics = model.NormalNoise{Growth: model.GrowthFunc(func(float64) float64 { return bad }), Sigma: 0.1}
 			_, err = p.Run(broken, counted(20, 25), 1)
 			particleFails(t, err, "time 1", "[20]", "Sigma=0.1", "NaN")
+			if estimate, _ := p.LogLikelihood(broken, counted(20, 25), 1); !math.IsInf(estimate, -1) {
+				t.Errorf("a broken model has the log-likelihood %g", estimate)
+			}
 		}
 	}
 	for word, p := range map[string]filter.Particle{
 		"particles is -1": {N: -1}, "Threshold is 2": {Threshold: 2}, "Threshold is NaN": {Threshold: nan}, "scheme 7": {Scheme: 7},
 	} {
-		_, err := p.LogLikelihood(m, counted(20), 1)
-		particleFails(t, err, word)
+		estimate, err := p.LogLikelihood(m, counted(20), 1)
+		if particleFails(t, err, word); !math.IsInf(estimate, -1) {
+			t.Errorf("%s: the log-likelihood is %g", word, estimate)
+		}
 	}
 	_, err := filter.Particle{N: 20000}.Run(m, counted(make([]float64, 10000)...), 1)
 	particleFails(t, err, "too large to keep", "13421 particles")

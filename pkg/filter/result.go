@@ -36,8 +36,11 @@ func (s State) CDF(x float64) float64 {
 	return interpolate(s.Sizes, s.Below, x)
 }
 
-// Quantile returns the size that the population stays under with probability p.
+// Quantile returns the size that the population stays under with probability p, or NaN if p is not from 0 to 1.
 func (s State) Quantile(p float64) float64 {
+	if !(p >= 0 && p <= 1) {
+		return math.NaN()
+	}
 	if p < s.Extinct {
 		return 0
 	}

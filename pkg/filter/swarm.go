@@ -183,11 +183,11 @@ func (s *Swarm) drift(b *block) {
 // Several counts are replicates, and NaN is a missing one. It returns the estimated log probability of the
 // counts given all earlier ones; the sum of these over the rounds is the log-likelihood.
 //
-// If no particle can explain the counts it returns -Inf and an error that wraps [ErrImpossible].
-// After any error the weights are as they were.
+// With any error the value is -Inf, and the weights are as they were. If no particle can explain the counts,
+// the error wraps [ErrImpossible].
 func (s *Swarm) Weigh(o model.Observation, counts ...float64) (logProb float64, err error) {
 	if err := (model.StateSpace{Dynamics: model.NormalNoise{Growth: model.Exponential{}}, Observation: o}).Validate(); err != nil {
-		return math.NaN(), err
+		return math.Inf(-1), err
 	}
 	s.model.Observation, s.stop.Counts = o, slices.Clone(counts)
 	return s.weigh()
@@ -195,7 +195,7 @@ func (s *Swarm) Weigh(o model.Observation, counts ...float64) (logProb float64, 
 
 func (s *Swarm) weigh() (logProb float64, err error) {
 	if err := s.unfit(); err != nil {
-		return math.NaN(), err
+		return math.Inf(-1), err
 	}
 	if _, n := average(s.stop.Counts); n == 0 {
 		return 0, nil
@@ -209,7 +209,7 @@ func (s *Swarm) weigh() (logProb float64, err error) {
 		if math.IsInf(logTotal, -1) {
 			return logTotal, impossible(s.model, s.stop, "no particle gives that any chance; try more particles, other parameters or more noise")
 		}
-		return math.NaN(), notANumber(s.model, s.stop)
+		return math.Inf(-1), notANumber(s.model, s.stop)
 	}
 	logProb = logTotal - s.logTotal
 	s.logTotal, s.even = logTotal, false
