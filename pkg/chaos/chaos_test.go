@@ -154,3 +154,18 @@ func TestTrajectoryLogLikelihood(t *testing.T) {
 		t.Errorf("an escaping orbit has the log-likelihood %g", got)
 	}
 }
+
+func TestTrajectoryLogLikelihoodSkipsWhatIsMissing(t *testing.T) {
+	orbit := get(chaos.Orbit(logistic.At(3.9), 0.7, 600))
+	observed, want := observe(orbit, 0.05, 1), 0.0
+	for i, y := range observed {
+		if i%400 == 7 {
+			observed[i] = math.NaN()
+			continue
+		}
+		want += distuv.LogNormal{Mu: math.Log(orbit[i]), Sigma: 0.04}.LogProb(y)
+	}
+	if got := chaos.TrajectoryLogLikelihood(logistic.At(3.9), 0.7, 0.04, observed); !(math.Abs(got-want) <= 1e-8) {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
