@@ -8,6 +8,16 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// hugeCount is where gonum's samplers of whole numbers begin to lose their digits, and in the end never return.
+// A normal distribution serves from there on.
+const hugeCount = 1e13
+
+// roundedNormal draws a whole number with the moments of a count.
+func roundedNormal(o Observation, x float64, rnd *rand.Rand) float64 {
+	mean, sd := o.Moments(x)
+	return math.Round(mean + sd*rnd.NormFloat64())
+}
+
 // PoissonCount is a whole number whose mean and variance are both x.
 type PoissonCount struct{}
 
@@ -26,7 +36,10 @@ func (PoissonCount) LogProb(count, x float64) float64 {
 }
 
 // Rand draws a count.
-func (PoissonCount) Rand(x float64, rnd *rand.Rand) float64 {
+func (o PoissonCount) Rand(x float64, rnd *rand.Rand) float64 {
+	if !(x <= hugeCount) {
+		return roundedNormal(o, x, rnd)
+	}
 	return distuv.Poisson{Lambda: x, Src: rnd}.Rand()
 }
 
@@ -41,9 +54,12 @@ func (PoissonCount) Admit(count float64) error { return admitWhole("Poisson", co
 // The "size" parameter of other texts is 1/Sigma².
 type NegativeBinomialCount struct{ Sigma float64 }
 
+// shape returns 1/Sigma², kept finite. The bound is far past where the count is a Poisson one.
+func (o NegativeBinomialCount) shape() float64 { return min(1/(o.Sigma*o.Sigma), 1e100) }
+
 // LogProb returns the log probability of a count.
 func (o NegativeBinomialCount) LogProb(count, x float64) float64 {
-	k := 1 / (o.Sigma * o.Sigma)
+	k := o.shape()
 	switch {
 	case !whole(count) || math.IsInf(x, 1):
 		return math.Inf(-1)
@@ -63,7 +79,7 @@ func logRising(k, n float64) float64 {
 
 // Rand draws a count.
 func (o NegativeBinomialCount) Rand(x float64, rnd *rand.Rand) float64 {
-	k := 1 / (o.Sigma * o.Sigma)
+	k := o.shape()
 	return PoissonCount{}.Rand(x*gammaRand(k, rnd)/k, rnd)
 }
 
@@ -103,8 +119,13 @@ func (o BinomialCount) LogProb(count, x float64) float64 {
 // Rand draws a count.
 func (o BinomialCount) Rand(x float64, rnd *rand.Rand) float64 {
 	n := math.Floor(x + rnd.Float64())
-	if n == 0 || o.Share == 1 {
+	switch {
+	case n == 0 || o.Share == 1:
 		return n
+	case n > hugeCount && o.Share < 1e-6:
+		return PoissonCount{}.Rand(o.Share*n, rnd)
+	case !(n <= hugeCount):
+		return min(roundedNormal(o, n, rnd), n)
 	}
 	return distuv.Binomial{N: n, P: o.Share, Src: rnd}.Rand()
 }

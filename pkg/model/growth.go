@@ -16,7 +16,7 @@ type GrowthFunc func(x float64) float64
 // Next returns f(x).
 func (f GrowthFunc) Next(x float64) float64 { return f(x) }
 
-// Exponential growth adds the same fraction R at every step. R must exceed -1.
+// Exponential growth adds the same fraction R at every step. With an R of -1 or less, that step is extinction.
 type Exponential struct{ R float64 }
 
 // Next returns x (1 + R).

@@ -49,7 +49,11 @@ func (o GammaCount) Rand(x float64, rnd *rand.Rand) float64 {
 	if x <= 0 {
 		return 0
 	}
-	return max(gammaRand(x*x/(o.SD*o.SD), rnd)*o.SD*o.SD/x, smallestCount)
+	shape := x * x / (o.SD * o.SD)
+	if math.IsInf(shape, 1) {
+		return x
+	}
+	return max(gammaRand(shape, rnd)*o.SD*o.SD/x, smallestCount)
 }
 
 // Moments returns x and SD.

@@ -100,3 +100,25 @@ func TestAnExtinctPopulationNeverGivesNaN(t *testing.T) {
 		}
 	}
 }
+
+func TestDrawsAtHugeSizes(t *testing.T) {
+	const draws = 20_000
+	for _, o := range []model.Observation{
+		model.PoissonCount{}, model.BinomialCount{Share: 0.3}, model.BinomialCount{Share: 1e-19},
+		model.NegativeBinomialCount{Sigma: 1e-200}, model.GammaCount{SD: 1e10},
+	} {
+		rnd, squares := rng.New(1), 0.0
+		mean, sd := o.Moments(1e20)
+		for range draws {
+			z := (o.Rand(1e20, rnd) - mean) / sd
+			squares += z * z
+		}
+		if !(math.Abs(squares/draws-1) < 5*math.Sqrt(2.0/draws)) {
+			t.Errorf("%#v: the draws have %g times their variance", o, squares/draws)
+		}
+		mean, _ = o.Moments(1e200)
+		if count := o.Rand(1e200, rnd); !(math.Abs(count/mean-1) < 1e-9) {
+			t.Errorf("%#v: drew %g, where the mean is %g", o, count, mean)
+		}
+	}
+}

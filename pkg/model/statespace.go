@@ -36,7 +36,7 @@ func describe(v reflect.Value) string {
 	switch v.Kind() {
 	case reflect.Invalid:
 		return "nil"
-	case reflect.Interface:
+	case reflect.Interface, reflect.Pointer:
 		return describe(v.Elem())
 	case reflect.Struct:
 		var parts []string

@@ -86,3 +86,10 @@ func TestBadModelsAreExplained(t *testing.T) {
 		wantError(t, err, want)
 	}
 }
+
+func TestAPartBehindAPointerIsDescribed(t *testing.T) {
+	m := model.StateSpace{X0: 1, Observation: &model.GammaCount{SD: 2}}
+	if got, want := m.String(), "X0=1, nil, GammaCount{SD=2}"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
