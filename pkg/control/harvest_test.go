@@ -178,3 +178,10 @@ func ExampleFishery_Escapement() {
 	fmt.Printf("%.2f %.2f %.2f\n", rule.Effort(0, 40), rule.Effort(0, 100), rule.Effort(0, 200))
 	// Output: 0.00 6.93 10.00
 }
+
+func TestARaggedPolicyHasNoEffort(t *testing.T) {
+	p := &control.Policy{Interval: 1, Sizes: []float64{1, 2}, Efforts: [][]float64{{}}}
+	if effort := p.Effort(0, 1); !math.IsNaN(effort) {
+		t.Errorf("got %g", effort)
+	}
+}

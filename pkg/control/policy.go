@@ -22,7 +22,8 @@ type Policy struct {
 
 // Effort returns the effort of the latest decision up to time t, along a
 // straight line between the table's sizes and level beyond them. It is zero
-// before time 0 and from the horizon on, and NaN for a nil or empty Policy.
+// before time 0 and from the horizon on, and NaN for a Policy that is nil,
+// empty, or without an effort for each size.
 func (p *Policy) Effort(t, size float64) float64 {
 	if p == nil || len(p.Sizes) == 0 || math.IsNaN(t) || math.IsNaN(size) {
 		return math.NaN()
@@ -32,6 +33,9 @@ func (p *Policy) Effort(t, size float64) float64 {
 		return 0
 	}
 	row := p.Efforts[int(k)]
+	if len(row) != len(p.Sizes) {
+		return math.NaN()
+	}
 	i, _ := slices.BinarySearch(p.Sizes, size)
 	switch i {
 	case 0:

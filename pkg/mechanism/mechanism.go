@@ -6,7 +6,10 @@
 //	r, k := culture.Logistic(9.8, 0.1) // the logistic equation that it reduces to
 package mechanism
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // A Culture gives the rates of change of a nutrient c and a population n.
 type Culture interface {
@@ -15,6 +18,9 @@ type Culture interface {
 
 // Grow follows a culture from c0 and n0 at times[0], and returns the nutrient and the population at each time.
 func Grow(culture Culture, c0, n0 float64, times []float64) (nutrient, sizes []float64, err error) {
+	if culture == nil {
+		return nil, nil, errors.New("mechanism: the Culture is nil: give one, such as a Closed flask")
+	}
 	if !(c0 >= 0 && n0 >= 0) {
 		return nil, nil, fmt.Errorf("mechanism: the nutrient is %g and the population %g: start both at zero or more", c0, n0)
 	}

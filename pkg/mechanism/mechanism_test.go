@@ -88,4 +88,12 @@ func TestBadEquationsAreExplained(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+	_, noRate := mechanism.Solve(nil, 1, []float64{0, 1})
+	_, noStart := mechanism.Solve(square, math.NaN(), []float64{0})
+	_, _, noCulture := mechanism.Grow(nil, 1, 1, []float64{0, 1})
+	for want, err := range map[string]error{"rate is nil": noRate, "first size is NaN": noStart, "Culture is nil": noCulture} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package mechanism
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -8,6 +9,12 @@ import (
 
 // Solve follows the differential equation dN/dt = rate(N) from n0 at times[0], and returns N at each time.
 func Solve(rate func(n float64) float64, n0 float64, times []float64) ([]float64, error) {
+	if rate == nil {
+		return nil, errors.New("mechanism: the rate is nil: give the function of N that dN/dt equals")
+	}
+	if math.IsNaN(n0) || math.IsInf(n0, 0) {
+		return nil, fmt.Errorf("mechanism: the first size is %g: give a finite number", n0)
+	}
 	_, sizes, err := integrate(func(_, n float64) (float64, float64) { return 0, rate(n) }, 0, n0, times)
 	return sizes, err
 }

@@ -26,6 +26,21 @@ type axis struct {
 	lo, hi, centre, spread float64
 }
 
+func newAxis(p Parameter) (a axis, err error) {
+	const improper = "sampler: the prior of %s is not a distribution over a range of values%s: check its parameters and bounds"
+	defer func() { // some of gonum's distributions panic on a bad parameter
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf(improper, p.Name, fmt.Sprintf(" (%v)", cause))
+		}
+	}()
+	a = axis{Parameter: p, lo: p.Prior.Quantile(0), hi: p.Prior.Quantile(1), spread: 1}
+	a.centre, a.spread = a.free(p.Prior.Quantile(0.5)), (a.free(p.Prior.Quantile(0.84))-a.free(p.Prior.Quantile(0.16)))/2
+	if _, logProb := a.logPrior(0); !(a.spread > 0) || logProb == never {
+		return a, fmt.Errorf(improper, p.Name, "")
+	}
+	return a, nil
+}
+
 // free returns the point of the line that stands for the value x.
 func (a *axis) free(x float64) float64 {
 	v := x
@@ -85,10 +100,9 @@ func newSpace(parameters []Parameter) (space, error) {
 		if p.Prior == nil {
 			return nil, fmt.Errorf("sampler: %s has no Prior: give one, such as sampler.LogNormal(median, 1)", p.Name)
 		}
-		a := axis{Parameter: p, lo: p.Prior.Quantile(0), hi: p.Prior.Quantile(1), spread: 1}
-		a.centre, a.spread = a.free(p.Prior.Quantile(0.5)), (a.free(p.Prior.Quantile(0.84))-a.free(p.Prior.Quantile(0.16)))/2
-		if _, logProb := a.logPrior(0); !(a.spread > 0) || logProb == never {
-			return nil, fmt.Errorf("sampler: the prior of %s is not a distribution over a range of values: check its parameters and bounds", p.Name)
+		a, err := newAxis(p)
+		if err != nil {
+			return nil, err
 		}
 		sp = append(sp, a)
 	}

@@ -190,6 +190,7 @@ func TestBadTargetsAreExplained(t *testing.T) {
 		"no Prior":           {Target: with(Parameter{Name: "x"})},
 		"prior of negative":  {Target: with(Parameter{"negative", LogNormal(-1, 1)})},
 		"prior of backwards": {Target: with(Parameter{"backwards", Truncated(distuv.UnitNormal, 2, 1)})},
+		"prior of shapeless": {Target: with(Parameter{"shapeless", distuv.Gamma{Beta: 1}})},
 		"zero or NaN":        {Target: Target{Parameters: []Parameter{x}, LogLikelihood: func([]float64) float64 { return math.NaN() }}},
 		"Draws -1":           {with(x), Settings{Draws: -1}},
 		"Acceptance":         {with(x), Settings{Acceptance: 80}},

@@ -28,6 +28,9 @@ func Of(values []float64) Moments {
 	n := float64(len(values))
 	mean, sd := stat.MeanStdDev(values, nil)
 	standardised := func(order float64) float64 {
+		if sd == 0 { // rounding can leave the mean beside a constant
+			return math.NaN()
+		}
 		return stat.MomentAbout(order, values, mean, nil) * n / (n - 1) / math.Pow(sd, order)
 	}
 	return Moments{mean, sd, standardised(3), standardised(4), floats.Min(values), floats.Max(values)}

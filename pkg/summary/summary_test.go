@@ -27,6 +27,7 @@ func TestWhatIsUndefinedIsNaN(t *testing.T) {
 		"the maximum with a NaN":     summary.Of([]float64{1, math.NaN()}).Max,
 		"the sd of one value":        summary.Of([]float64{1}).SD,
 		"the skewness of a constant": summary.Of([]float64{2, 2, 2}).Skewness,
+		"the same, with rounding":    summary.Of([]float64{0.1, 0.1, 0.1}).Skewness,
 	} {
 		if !math.IsNaN(x) {
 			t.Errorf("%s is %g", name, x)
