@@ -31,7 +31,7 @@ func Compare(ctx context.Context, s series.Series, o Options, seed uint64) ([]Ra
 	if o.Model != StateSpace {
 		return nil, errors.New("fit: only the state-space model has several growth laws to compare: use that")
 	}
-	if err := o.Validate(); err != nil {
+	if err := o.validate(append(parameterNames(ThetaLogistic, o.Observation), "S")); err != nil {
 		return nil, err
 	}
 	c, err := measure(s, o)

@@ -47,7 +47,7 @@ func newDesign(c *scales, o Options, observation Observation, continuous bool) *
 		// Counts that are all but simultaneous become replicates: no grid could resolve the noise between them.
 		d.step, d.counts.Times = 1.5*c.interval, slices.Clone(c.Times)
 		for i := 1; i < len(c.Times); i++ {
-			if c.Times[i]-d.counts.Times[i-1] < 1e-3*c.interval {
+			if c.Times[i]-d.counts.Times[i-1] < c.instant {
 				d.counts.Times[i] = d.counts.Times[i-1]
 			}
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/verhulst-go/verhulst/pkg/diffusion"
 	"github.com/verhulst-go/verhulst/pkg/fit"
 	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/rng"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/series"
 	"github.com/verhulst-go/verhulst/pkg/summary"
@@ -177,6 +178,38 @@ func TestCompareFindsTheLaw(t *testing.T) {
 	}
 }
 
+func TestCompareTakesAPriorThatOneLawHas(t *testing.T) {
+	s, o := counted(10, 22, 39, 71, 88, 97), fit.Options{Sampling: sampler.Settings{Chains: 1, Draws: 20}}
+	o.Priors = priors("theta=uniform(1,2)")
+	for _, rank := range get(fit.Compare(t.Context(), s, o, 1)) {
+		if rank.Result == nil || (rank.Result.Parameter("theta").Prior == "uniform(1,2)") != (rank.Growth == fit.ThetaLogistic) {
+			t.Errorf("got %+v", rank)
+		}
+	}
+	o.Priors = priors("phi=uniform(1,2)")
+	if _, err := fit.Compare(t.Context(), s, o, 1); err == nil || !strings.Contains(err.Error(), `a prior for "phi"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// Steps as short as the minutes between the counts of one visit would take hours to cross the years.
+func TestCountsInBursts(t *testing.T) {
+	truth, rnd := diffusion.Logistic{R: 0.6, K: 500}, rng.New(1)
+	var s series.Series
+	for year := range 12 {
+		for k := range 3 {
+			s.Times = append(s.Times, float64(2000+year)+float64(k)*2e-5)
+			s.Counts = append(s.Counts, truth.Trajectory(20, float64(year))*math.Exp(0.1*rnd.NormFloat64()))
+		}
+	}
+	r := get(fit.Counts(t.Context(), s, fit.Options{Sampling: brief}, 1))
+	for name, want := range map[string]float64{"r": truth.R, "K": truth.K} {
+		if p := r.Parameter(name); !(math.Abs(p.Estimate-want) < 4*p.SD && p.SD < want/5) {
+			t.Errorf("got %+v, want %g", p, want)
+		}
+	}
+}
+
 func TestEachFitsEverySeriesByItself(t *testing.T) {
 	sheep, o := datasets.Sheep().Series, fit.Options{Sampling: brief}
 	alone, done := get(fit.Counts(t.Context(), sheep, o, 7)), 0
@@ -203,6 +236,8 @@ func TestBadInputIsExplained(t *testing.T) {
 		{`a prior for "K"`, good, fit.Options{Growth: fit.Exponential, Priors: priors("K=uniform(1,2)")}},
 		{"always logistic", good, fit.Options{Model: fit.Curve, Growth: fit.Ricker}},
 		{"over 20 times", good, fit.Options{Horizon: 1e6}},
+		{"too short", good, fit.Options{Horizon: 1e-12}},
+		{"too short", datasets.Sheep().Series, fit.Options{Horizon: 1e-14}},
 	} {
 		if _, err := fit.Counts(t.Context(), c.Series, c.Options, 1); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)

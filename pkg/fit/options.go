@@ -119,7 +119,10 @@ func parseName[T ~int](names []string, kind string, text []byte, value *T) error
 }
 
 // Validate reports options that are out of range, or at odds with each other.
-func (o Options) Validate() error {
+func (o Options) Validate() error { return o.validate(parameterNames(o.Growth, o.Observation)) }
+
+// validate is Validate, given the names that may have a prior.
+func (o Options) validate(names []string) error {
 	switch {
 	case o.Model < 0 || o.Model > Diffusion || o.Growth < 0 || o.Growth > Allee || o.Observation < 0 || o.Observation > NegativeBinomial:
 		return fmt.Errorf("fit: the model is %v, the growth %v and the observation %v: use this package's constants", o.Model, o.Growth, o.Observation)
@@ -128,7 +131,6 @@ func (o Options) Validate() error {
 	case o.Model != StateSpace && (o.Growth != Logistic || o.Observation != Automatic || len(o.Priors) > 0):
 		return fmt.Errorf("fit: the %v model is always logistic, and has no priors or kind of observation: leave those out, or use the state-space model", o.Model)
 	}
-	names := parameterNames(o.Growth, o.Observation)
 	for i, p := range o.Priors {
 		switch {
 		case !slices.Contains(names, p.Name):

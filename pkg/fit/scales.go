@@ -21,6 +21,7 @@ type scales struct {
 	times         []float64 // distinct, missing counts included
 
 	span, interval float64 // from the first time to the last, and typically between two
+	instant        float64 // an interval too short to tell from none
 	first, highest float64 // roughly the first size, and the largest count
 	lowest         float64
 	whole          bool // every count is a whole number
@@ -66,7 +67,8 @@ func measure(s series.Series, o Options) (*scales, error) {
 	}
 	c.Series = series.Series{Times: s.Times[first : last+1], Counts: s.Counts[first : last+1]}
 	c.times = slices.Compact(slices.Clone(c.Times))
-	c.span, c.interval = times[len(times)-1]-times[0], summary.Quantile(differences(counted), 0.5)
+	c.span = times[len(times)-1] - times[0]
+	c.interval, c.instant = spacing(counted)
 
 	positive := slices.DeleteFunc(slices.Clone(counts), func(x float64) bool { return x <= 0 })
 	c.first = max(stat.Mean(counts[:3], nil), slices.Min(positive)/2)
@@ -76,6 +78,17 @@ func measure(s series.Series, o Options) (*scales, error) {
 	}
 	c.relativeJitter = jitter(positive)
 	return c, nil
+}
+
+// spacing returns the typical interval between distinct times, and one that is negligible beside it. The first is
+// the median, unless the times come in bursts: steps that short would take too long to cross the pauses.
+func spacing(times []float64) (interval, instant float64) {
+	intervals := differences(times)
+	median, mean := summary.Quantile(intervals, 0.5), stat.Mean(intervals, nil)
+	if mean > 10*median {
+		return mean, 1e-2 * mean
+	}
+	return median, 1e-3 * median
 }
 
 func differences(values []float64) []float64 {
@@ -117,12 +130,16 @@ func (c *scales) ahead(horizon float64, continuous bool) ([]float64, error) {
 		n = max(n, 5)
 	}
 	var times []float64
+	last := c.times[len(c.times)-1]
 	for i := 1.0; i <= n; i++ {
 		after := horizon * i / n
 		if !continuous {
 			after = math.Ceil(after - 1e-9)
 		}
-		times = append(times, c.times[len(c.times)-1]+after)
+		times = append(times, last+after)
+	}
+	if len(times) == 0 || times[0] == last {
+		return nil, fmt.Errorf("fit: the horizon %g is too short to reach past the last time, %g: give a longer one", horizon, last)
 	}
 	return slices.Compact(times), nil
 }
