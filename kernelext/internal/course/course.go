@@ -3,16 +3,16 @@
 // The folder is an ordinary nbgrader course. What Go notebooks need beyond nbgrader's defaults is in its
 // nbgrader_config.py and the preprocessors beside it, so it applies however nbgrader is started. This
 // package supplies a pinned nbgrader and the built-in kernel. A source is the root of this module.
+//
+// Teachers keep their settings across releases, and renew the preprocessors by deleting them. So the
+// classes and settings that the first nbgrader_config.py names must keep their names and meanings.
 package course
 
 import (
 	"context"
-	"embed"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
-	"path"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -21,40 +21,6 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 )
 
-const configFile = "nbgrader_config.py"
-
-//go:embed template/nbgrader_config.py template/verhulst_grading/*.py
-var template embed.FS
-
-// Init makes dir a course, with the masters under source/. It overwrites nothing.
-func Init(source fs.FS, dir string) (library.Report, error) {
-	masters, err := library.Masters(source)
-	if err != nil {
-		return library.Report{}, err
-	}
-	files := map[string][]byte{}
-	for name, data := range masters {
-		files[path.Join("source", strings.TrimSuffix(name, ".ipynb"), name)] = data
-	}
-	err = fs.WalkDir(template, "template", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			files[strings.TrimPrefix(name, "template/")], err = template.ReadFile(name)
-		}
-		return err
-	})
-	if err != nil {
-		return library.Report{}, err
-	}
-	var report library.Report
-	if err = report.AddFiles(dir, files); err == nil {
-		err = os.MkdirAll(filepath.Join(dir, "submitted"), 0o777)
-	}
-	if err != nil {
-		return report, fmt.Errorf("cannot write the course to %s: %w", dir, err)
-	}
-	return report, nil
-}
-
 // A Course is a folder that [Init] has filled.
 type Course struct {
 	source fs.FS
@@ -62,10 +28,11 @@ type Course struct {
 	out    io.Writer
 }
 
-// Open returns the course in dir, whose methods tell out what they do.
+// Open returns the course in dir, whose methods tell out what they do. It writes the preprocessors if they
+// have been deleted, and tells out if they are not this command's.
 func Open(source fs.FS, dir string, out io.Writer) (*Course, error) {
-	if _, err := os.Stat(filepath.Join(dir, configFile)); err != nil {
-		return nil, fmt.Errorf("%s is not a course, as it has no %s: make one with 'verhulst course init'", dir, configFile)
+	if err := checkFormat(dir); err != nil {
+		return nil, err
 	}
 	abs, err := filepath.Abs(dir)
 	if err != nil {
@@ -73,6 +40,15 @@ func Open(source fs.FS, dir string, out io.Writer) (*Course, error) {
 	}
 	if strings.ContainsAny(abs, "*?[") {
 		return nil, fmt.Errorf("nbgrader cannot work in %s: move the course to a path without *, ? or [", abs)
+	}
+	var report library.Report
+	if err := addPreprocessors(&report, dir); err != nil {
+		return nil, fmt.Errorf("cannot write the grading code into %s: %w", dir, err)
+	}
+	if folder := filepath.Join(dir, preprocessors); len(report.Written) > 0 {
+		fmt.Fprintln(out, "wrote", folder)
+	} else if report.Outdated {
+		fmt.Fprintf(out, "The grading code in %s differs from this command's. To renew it, delete that folder and run this again.\n", folder)
 	}
 	return &Course{source, abs, out}, nil
 }

@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from nbgrader.api import Gradebook
+from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.converters import (
     Autograde,
     GenerateAssignment,
@@ -27,7 +27,8 @@ from nbgrader.coursedir import CourseDirectory
 from nbgrader.utils import find_all_files
 from traitlets.config.loader import PyFileConfigLoader
 
-STAMP = ".graded"  # in an autograded folder, a digest of what was graded
+STAMP = ".graded"  # in an autograded folder, a digest of what was graded, and the points that it got
+DRAFT = ".unfinished-"  # starts the name of a folder in which files are drafted
 
 
 class Failure(Exception):
@@ -84,7 +85,7 @@ def convert(converter: Any, course: Any, student: str, assignment: str) -> None:
 def drafting(course: Any, setting: str) -> Iterator[None]:
     """Send a step's output to a draft, whose files replace the old ones, each at once, if all goes well."""
     final = getattr(course, setting)
-    with tempfile.TemporaryDirectory(prefix=".draft-", dir=course.root) as draft:
+    with tempfile.TemporaryDirectory(prefix=DRAFT, dir=course.root) as draft:
         setattr(course, setting, Path(draft).name)
         try:
             yield
@@ -94,6 +95,13 @@ def drafting(course: Any, setting: str) -> Iterator[None]:
             target = Path(course.root, final, path.relative_to(draft))
             target.parent.mkdir(parents=True, exist_ok=True)
             path.replace(target)
+
+
+def leftovers(course: Any, assignment: str) -> list[Path]:
+    """Return the released files that the master no longer has. They stay, as the teacher may have put them there."""
+    released, master = (folder(course, step, ".", assignment) for step in (course.release_directory, course.source_directory))
+    names = [Path(path).relative_to(released) for path in find_all_files(str(released), course.ignore)]
+    return sorted(Path(course.release_directory, assignment, name) for name in names if not (master / name).exists())
 
 
 def release() -> str:
@@ -108,6 +116,8 @@ def release() -> str:
             with drafting(course, "release_directory"):
                 convert(GenerateAssignment, course, ".", name)
             print(f"released {Path(course.release_directory, name)}")
+            for path in leftovers(course, name):
+                print(f"WARNING  {str(path)!r} is not in the master: delete it, unless students should have it")
         except Failure as error:
             failed += 1
             print(f"FAILED   {name}: {error}")
@@ -128,6 +138,16 @@ def digest(course: Any, student: str, assignment: str) -> str:
     return total.hexdigest()
 
 
+def scores(course: Any, student: str, assignment: str) -> str:
+    """Return a submission's automatic points as text, which changes if the gradebook is lost or put back."""
+    with Gradebook(course.db_url, course.course_id) as book:
+        try:
+            notebooks = book.find_submission(assignment, student).notebooks
+        except MissingEntry:
+            return "none"
+        return repr(sorted((nb.name, g.name, g.auto_score) for nb in notebooks for g in nb.grades))
+
+
 def grade_one(job: tuple[str, str]) -> str:
     """Grade a submission unless that has been done, write its feedback, and return what went wrong."""
     student, assignment = job
@@ -135,9 +155,9 @@ def grade_one(job: tuple[str, str]) -> str:
     stamp = folder(course, course.autograded_directory, student, assignment) / STAMP
     try:
         current = digest(course, student, assignment)
-        if not stamp.exists() or stamp.read_text() != current:
+        if not stamp.exists() or stamp.read_bytes() != (current + scores(course, student, assignment)).encode():
             convert(Autograde, course, student, assignment)
-            stamp.write_text(current)
+            stamp.write_bytes((current + scores(course, student, assignment)).encode())
     except (Failure, OSError) as error:
         cause = str(error).replace(course.root + os.sep, "")
         if cause.startswith("No notebooks found"):
@@ -186,7 +206,7 @@ def write_grades(course: Any) -> None:
             for a in book.assignments
             for s in a.submissions
         )
-    with tempfile.TemporaryDirectory(prefix=".draft-", dir=course.root) as draft:
+    with tempfile.TemporaryDirectory(prefix=DRAFT, dir=course.root) as draft:
         path = Path(draft, "grades.csv")
         with path.open("w", newline="", encoding="utf-8") as file:
             out = csv.writer(file, lineterminator="\n")
@@ -212,7 +232,11 @@ def grade(workers: int) -> str:
         jobs = [job for job in found if job[1] in known]
         for student in {student for student, _ in jobs}:
             book.update_or_create_student(student)  # now, or two workers might both add one
-    failed = len(found) - len(jobs)
+    strays = sorted([*submitted.glob("[!.]*.ipynb"), *submitted.glob("[!.]*/[!.]*.ipynb")])
+    for path in strays:
+        print(f"FAILED {str(path)!r}: it is in no assignment's folder: move it into {submitted}/STUDENT/ASSIGNMENT/")
+    total = len(found) + len(strays)
+    failed = total - len(jobs)
     for student, name in found:
         if name not in known:
             print(f"FAILED {student!r} {name!r}: no assignment of that name has been released: rename the folder, or release it")
@@ -221,8 +245,10 @@ def grade(workers: int) -> str:
             failed += bool(cause)
             print(f"FAILED {student!r} {name}: {cause}" if cause else f"graded {student!r} {name}")
     write_grades(course)
-    return f"{failed} of {len(found)} submissions could not be graded: the lines above say why" if failed else ""
+    return f"{failed} of {total} submissions could not be graded: the lines above say why" if failed else ""
 
 
 if __name__ == "__main__":
+    for abandoned in Path().glob(DRAFT + "*"):  # by a run that was interrupted; the course's lock rules out a live one
+        shutil.rmtree(abandoned, ignore_errors=True)
     sys.exit((release() if sys.argv[1] == "release" else grade(int(sys.argv[2]))) or None)

@@ -18,6 +18,7 @@ import (
 func TestEndToEnd(t *testing.T) {
 	binary := build(t)
 	t.Run("trouble", func(t *testing.T) { checkTrouble(newTeacher(t, binary)) })
+	t.Run("slips", func(t *testing.T) { checkSlips(newTeacher(t, binary)) })
 	t.Run("assignments", func(t *testing.T) { checkAssignments(newTeacher(t, binary)) })
 }
 
@@ -94,11 +95,55 @@ func checkRelease(t teacher, name string) {
 	}
 }
 
-// checkTrouble grades a teacher's own assignment, in which q1 is worth 1, q2 2 and the written answer 4.
-func checkTrouble(t teacher) {
-	const name, most = "small", 7
+// teachSmall replaces the masters with one of the teacher's own, in which q1 is worth 1, q2 2 and the written answer 4.
+func (t teacher) teachSmall() (name string, most float64) {
 	must(0, os.RemoveAll(filepath.Join(t.dir, "source")))
-	put(t.path("source", "", name), []byte(read("testdata/small.ipynb")))
+	put(t.path("source", "", "small"), []byte(read("testdata/small.ipynb")))
+	return "small", 7
+}
+
+// checkSlips makes a teacher's mistakes with files, none of which may pass in silence or give an answer away.
+func checkSlips(t teacher) {
+	name, most := t.teachSmall()
+	master := t.path("source", "", name)
+	key, draft := filepath.Join(filepath.Dir(master), "key.csv"), filepath.Join(t.dir, ".unfinished-1")
+	for _, path := range []string{key, master + "~", master + ".bak", filepath.Join(filepath.Dir(master), ".small.ipynb.swp"), filepath.Join(draft, "half")} {
+		put(path, []byte(read(master)))
+	}
+	t.do("release")
+	if files := must(os.ReadDir(filepath.Join(t.dir, "release", name))); len(files) != 2 {
+		t.Errorf("released %v, want the notebook and key.csv", files)
+	}
+	if _, err := os.Stat(draft); err == nil {
+		t.Error("the draft of an interrupted run is still there")
+	}
+	must(0, os.Remove(key))
+	if out := t.do("release"); strings.Count(out, "WARNING") != 1 || !strings.Contains(out, "release/small/key.csv") {
+		t.Errorf("a file that left the master is handed out with no warning:\n%s", out)
+	}
+
+	t.submit("ada", name, t.solved(name))
+	stray := filepath.Join(t.dir, "submitted", "bob", name+".ipynb")
+	put(stray, []byte(read(t.path("submitted", "ada", name))))
+	if out, err := t.command("grade").CombinedOutput(); err == nil || !strings.Contains(string(out), "FAILED 'submitted/bob/small.ipynb'") {
+		t.Errorf("a misplaced notebook: %v\n%s", err, out)
+	}
+	must(0, os.Remove(stray))
+
+	graded := t.path("autograded", "ada", name)
+	before := must(os.Stat(graded)).ModTime()
+	if t.do("grade"); !must(os.Stat(graded)).ModTime().Equal(before) {
+		t.Error("a submission that had not changed was run again")
+	}
+	must(0, os.Remove(filepath.Join(t.dir, "gradebook.db")))
+	t.do("release")
+	t.do("grade")
+	t.wantScore("ada", name, 3, most)
+}
+
+// checkTrouble grades submissions that go wrong, or that cheat.
+func checkTrouble(t teacher) {
+	name, most := t.teachSmall()
 	put(filepath.Join(t.dir, configFile), []byte(read(t.dir, configFile)+"c.Execute.timeout = 15\nc.ExecuteGo.memory_limit = 700\n"))
 	t.do("release")
 

@@ -103,11 +103,13 @@ func (t teacher) command(verb string, args ...string) *exec.Cmd {
 	return exec.Command(t.binary, append([]string{"course", verb, t.dir}, args...)...)
 }
 
-func (t teacher) do(verb string, args ...string) {
+func (t teacher) do(verb string, args ...string) (said string) {
 	t.Helper()
-	if out, err := t.command(verb, args...).CombinedOutput(); err != nil {
+	out, err := t.command(verb, args...).CombinedOutput()
+	if err != nil {
 		t.Fatalf("course %s: %v\n%s", verb, err, out)
 	}
+	return string(out)
 }
 
 func (t teacher) path(step, student, assignment string) string {

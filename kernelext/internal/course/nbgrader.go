@@ -50,13 +50,17 @@ func (c *Course) drive(ctx context.Context, runsCells bool, args ...string) erro
 		cmd := python(append([]string{"-u", script}, args...)...)
 		cmd.Stderr = &complaints
 		err := cmd.Run()
-		if text := strings.TrimSpace(complaints.String()); err != nil && text != "" {
-			if strings.Contains(text, "Traceback") {
-				fmt.Fprintln(c.out, text)
-			}
-			return errors.New(text[strings.LastIndexByte(text, '\n')+1:])
+		if err == nil {
+			return nil
 		}
-		return err
+		text := strings.TrimSpace(complaints.String())
+		if text == "" || !cmd.ProcessState.Exited() { // what a killed program wrote is not the cause
+			return fmt.Errorf("nbgrader was cut short (%w): check that there is memory to spare, and run the command again to finish", err)
+		}
+		if strings.Contains(text, "Traceback") {
+			fmt.Fprintln(c.out, text)
+		}
+		return errors.New(text[strings.LastIndexByte(text, '\n')+1:])
 	})
 }
 

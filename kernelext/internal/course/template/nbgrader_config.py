@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+verhulst_course_format = 1  # tells any later verhulst how to read this folder: leave it as it is
+
 root = str(Path(__file__).resolve().parent)
 if root not in sys.path:
     sys.path.append(root)  # for verhulst_grading
@@ -12,6 +14,7 @@ c = get_config()  # type: ignore[name-defined]  # noqa: F821
 c.CourseDirectory.root = root
 c.CourseDirectory.course_id = "verhulst"
 c.CourseDirectory.ignore = [".ipynb_checkpoints", "__pycache__", "feedback", ".verhulst", ".graded"]
+c.CourseDirectory.ignore += ["*.ipynb?*", ".*.ipynb*"]  # editors' backups, which would be handed out with their solutions
 
 # Limits on a submission. The times include compiling.
 c.Execute.timeout = 30  # seconds for a cell
