@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
 // digest is a SHA-256 sum.
@@ -28,7 +30,7 @@ type notebook struct {
 
 // thisNotebook returns nil and no error in a process that is not a notebook's cell.
 var thisNotebook = sync.OnceValues(func() (*notebook, error) {
-	dir := os.Getenv("GONB_TMP_DIR")
+	dir := os.Getenv(wire.BuildDirEnv)
 	executable, err := os.Executable()
 	// A program that a cell starts inherits the variable, but has other source.
 	if dir == "" || err != nil || !inside(dir, executable) {
