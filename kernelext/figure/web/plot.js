@@ -82,7 +82,7 @@ class Plot {
     const {theme, option} = this, font = {fontFamily: "system-ui, sans-serif", fontSize: 13};
     // ECharts makes room for the labels at an axis's ends even if it hides them, and they can be long.
     const label = name => v => {
-      const model = this.chart.getModel().getComponent(name), end = model.axis.scale.getExtent().indexOf(v);
+      const model = this.chart.getModel().getComponent(name), end = model.axis.scale.getExtent().findIndex(e => Math.abs(e - v) <= 1e-12 * Math.abs(e) + (model.axis.type === "log" ? 1e-6 * e : 0));
       return end >= 0 && !model.get(["axisLabel", end ? "showMaxLabel" : "showMinLabel"]) ? "" : tick(v);
     };
     // Inside a matrix there is no margin to write in.
@@ -93,10 +93,10 @@ class Plot {
       ...name === "yAxis" && option.yNames && {interval: 1, axisLabel: {...font, fontSize: 12, color: theme.text, formatter: v => option.yNames[v - 1] ?? ""}},
       axisLine: {...a.axisLine, lineStyle: {color: theme.axis}}, splitLine: {lineStyle: {color: theme.grid}},
     });
-    const [x] = option.xAxis, [y] = option.yAxis, height = this.chart.getHeight();
+    const [x] = option.xAxis, [y] = option.yAxis, height = this.chart.getHeight(), aside = Math.min(48, this.chart.getWidth() / 18);
     return {
       ...option, backgroundColor: "transparent", textStyle: font,
-      grid: this.margins ? {left, right, top, bottom} : this.bare ? {left: 48, right: 48, top: 34, bottom: 34} : {left: y.name ? 30 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
+      grid: this.margins ? {left, right, top, bottom} : this.bare ? {left: aside, right: aside, top: 34, bottom: 34} : {left: y.name ? 30 : 8, right: 16, top: 10, bottom: x.name ? 26 : 6, containLabel: true},
       xAxis: axis("xAxis", x, this.margins ? (this.chart.getWidth() - left) / 60 : this.chart.getWidth() / 95),
       // ECharts would put this name at a fixed distance, on top of wide labels.
       yAxis: {...axis("yAxis", y, this.margins ? (height - bottom) / 55 : height / 65), name: ""},

@@ -3,7 +3,7 @@
 const light = {dark: false, text: "#333", axis: "#888", grid: "#00000012", page: "#fff", colours: {}};
 const dark = {
   dark: true, text: "#ddd", axis: "#999", grid: "#ffffff1a", page: "#1b1b1b",
-  colours: {"#0072b2": "#4aa8f0", "#d55e00": "#f5803a", "#009e73": "#1fc296", "#e69f00": "#f0cb42", "#56b4e9": "#b5e2fa", "#222222": "#eeeeee"},
+  colours: {"#0072b2": "#4aa8f0", "#d55e00": "#f5803a", "#009e73": "#1fc296", "#e69f00": "#f0cb42", "#56b4e9": "#2f7fb0", "#222222": "#eeeeee"},
 };
 
 // themeOf goes by the colour of the page's text, which every front end sets.
