@@ -21,12 +21,7 @@ func Estimates(r *fit.Result) Report {
 		row := []any{p.Name, p.Estimate, p.Lower, p.Upper, p.RHat, math.Floor(p.ESSBulk), p.Prior}
 		report.Estimates.Row(row[:len(columns)]...)
 	}
-	if len(r.Warnings) > 0 {
-		report.Warnings = display.NewTable("Warnings", "what is wrong, and what to do")
-		for _, w := range r.Warnings {
-			report.Warnings.Row(w)
-		}
-	}
+	report.Warnings = warningTable(r.Warnings)
 	return report
 }
 

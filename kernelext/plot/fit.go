@@ -11,7 +11,8 @@ import (
 
 // Fit draws the counts, the size that the model infers from them, its forecast and the threshold of the risk.
 // The bands hold 50% and 95%. The curve has none, and the diffusion, which takes the counts as exact,
-// has them only in the forecast.
+// has them only in the forecast. Across a gap in the times they are joined by straight lines: to see the doubt
+// within a gap, give its times missing counts.
 func Fit(r *fit.Result) *figure.Figure {
 	requireResult(r)
 	f := figure.New("The counts, the fit and the forecast").Axes("time", "population size")
@@ -79,118 +80,6 @@ func Residuals(r *fit.Result) *figure.Figure {
 		Band("95% should lie here", []float64{times[0], times[len(times)-1]}, []float64{-limit, -limit}, []float64{limit, limit}, figure.Grey, figure.Faint).
 		HLine("", 0, figure.Grey).
 		Points("residual", times, r.Residuals.Counts, figure.Blue, figure.Size(6))
-}
-
-// Overview draws the fits of many series. A nil result is a fit that failed. Up to 12 series get a panel each,
-// with their counts. More are drawn together, beside their estimates of r and K with 95% intervals: by name for
-// up to 24, and beyond that by their place in the list.
-func Overview(names []string, results []*fit.Result) *figure.Figure {
-	require(len(names) == len(results) && len(names) > 0, "there are %d names for %d results: give one for each, and at least one", len(names), len(results))
-	title := fmt.Sprintf("%d series at a glance", len(names))
-	if len(names) <= 12 {
-		panels := make([]*figure.Figure, len(names))
-		for i, r := range results {
-			if panels[i] = absent(names[i], "could not be fitted"); r != nil {
-				panels[i] = figure.New(names[i]).Axes("time", "size")
-				sketch(panels[i], r, 60)
-			}
-		}
-		return figure.Panels(title, panels...).Columns(min(len(panels), 3)).Height(200)
-	}
-	together := figure.New("Fitted sizes").Axes("time", "population size")
-	for _, r := range results {
-		if r != nil {
-			name, colour := standing(r)
-			kept := spread(len(r.Times), max(12, min(60, 3000/len(results))))
-			together.Line(name, pick(r.Times, kept), pick(r.States.Quantiles(0.5), kept), colour, figure.Size(1))
-		}
-	}
-	panels := []*figure.Figure{together}
-	for _, name := range []string{"r", "K"} {
-		if slices.ContainsFunc(results, func(r *fit.Result) bool { return r != nil && finite(r.Parameter(name).Estimate) }) {
-			panels = append(panels, across(name, names, results))
-		}
-	}
-	if len(names) <= 24 {
-		return figure.Panels(title, panels...).Height(70 + 18*len(names))
-	}
-	return figure.Panels(title, panels...).Columns(1).Height(240)
-}
-
-// sketch draws a fit with few enough points to be one of many.
-func sketch(f *figure.Figure, r *fit.Result, most int) {
-	kept := spread(len(r.Times), most)
-	name, colour := standing(r)
-	if r.Model == fit.StateSpace {
-		lower, upper := r.States.Band(0.95)
-		f.Band(name, pick(r.Times, kept), pick(lower, kept), pick(upper, kept), colour)
-	}
-	f.Line(name, pick(r.Times, kept), pick(r.States.Quantiles(0.5), kept), colour, figure.Size(1.5))
-	kept = spread(len(r.Counts.Times), 3*most)
-	f.Points("counts", pick(r.Counts.Times, kept), pick(r.Counts.Counts, kept), figure.Ink, figure.Size(3))
-}
-
-func standing(r *fit.Result) (name string, colour figure.Style) {
-	if len(r.Warnings) > 0 {
-		return "fitted, with warnings", figure.Orange
-	}
-	return "fitted", figure.Blue
-}
-
-// across draws one parameter of every series. An interval with no end, or a far one, runs to the edge.
-func across(parameter string, names []string, results []*fit.Result) *figure.Figure {
-	low, high := 0.0, 0.0
-	for _, r := range results {
-		if r != nil && finite(r.Parameter(parameter).Estimate) {
-			low, high = min(low, r.Parameter(parameter).Estimate), max(high, r.Parameter(parameter).Estimate)
-		}
-	}
-	f, named := figure.New(parameter+", with 95% intervals"), len(names) <= 24
-	type group struct{ places, estimates, linePlaces, lineEnds []float64 }
-	groups, order := map[string]*group{}, []*fit.Result{}
-	var failed []float64
-	for i, r := range results {
-		place := float64(i + 1)
-		if named {
-			place = float64(len(names) - i)
-		}
-		if r == nil {
-			failed = append(failed, place)
-			continue
-		}
-		name, _ := standing(r)
-		if groups[name] == nil {
-			groups[name], order = &group{}, append(order, r)
-		}
-		g, p := groups[name], r.Parameter(parameter)
-		g.places, g.estimates = append(g.places, place), append(g.estimates, p.Estimate)
-		g.linePlaces = append(g.linePlaces, place, place, place)
-		g.lineEnds = append(g.lineEnds, max(p.Lower, 2*low-high), min(p.Upper, 2*high-low), math.NaN())
-	}
-	axes := func(places, values []float64) (xs, ys []float64) {
-		if named {
-			return values, places
-		}
-		return places, values
-	}
-	for _, r := range order {
-		name, colour := standing(r)
-		xs, ys := axes(groups[name].linePlaces, groups[name].lineEnds)
-		f.Line(name, xs, ys, colour, figure.Size(1))
-		xs, ys = axes(groups[name].places, groups[name].estimates)
-		f.Points(name, xs, ys, colour, figure.Size(5))
-	}
-	if len(failed) > 0 {
-		xs, ys := axes(failed, make([]float64, len(failed)))
-		f.Points("failed", xs, ys, figure.Red, figure.Hollow)
-	}
-	if named {
-		upward := slices.Clone(names)
-		slices.Reverse(upward)
-		return f.Axes(parameter, "").YNames(upward...)
-	}
-	last := len(names)
-	return f.Axes(fmt.Sprintf("series, from 1 (%.12s) to %d (%.12s)", names[0], last, names[last-1]), parameter).XRange(0, float64(last+1))
 }
 
 // absent stands in for a figure that has nothing to show.

@@ -28,13 +28,19 @@ func Summary(d *sampler.Draws) Report {
 	for _, s := range d.Summaries() {
 		r.Estimates.Row(s.Name, s.Mean, s.SD, s.Lower, s.Median, s.Upper, s.MCSE, math.Floor(s.ESSBulk), math.Floor(s.ESSTail), s.RHat)
 	}
-	if warnings := d.Warnings(); len(warnings) > 0 {
-		r.Warnings = display.NewTable("Warnings", "what is wrong, and what to do")
-		for _, w := range warnings {
-			r.Warnings.Row(w)
-		}
-	}
+	r.Warnings = warningTable(d.Warnings())
 	return r
+}
+
+func warningTable(warnings []string) *display.Table {
+	if len(warnings) == 0 {
+		return nil
+	}
+	t := display.NewTable("Warnings", "what is wrong, and what to do")
+	for _, w := range warnings {
+		t.Row(w)
+	}
+	return t
 }
 
 // Show puts the report below the cell.
