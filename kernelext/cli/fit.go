@@ -85,7 +85,7 @@ func (f *fitRun) run(cmd *cobra.Command, path string) error {
 	}
 	job := &report.Job{
 		File: filepath.Base(path), Command: f.commandLine(cmd, path), Version: cmd.Root().Version,
-		Options: f.options, Seed: f.seed,
+		Options: f.options, Seed: f.seed, Grouped: f.file.options.By != "" && f.file.options.By != "none",
 		TimeUnit: t.TimeUnit, CountName: t.CountName, Notes: t.Notes,
 	}
 	if path == "-" {

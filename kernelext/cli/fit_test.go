@@ -63,6 +63,17 @@ func fitAsJSON(t *testing.T, args ...string) fitJSON {
 	return got
 }
 
+func TestFitByAColumnListsEvenOneSeries(t *testing.T) {
+	const file = "site,year,count\nA,1,10\nA,2,19\nA,3,33\nA,4,52\nA,5,68\nA,6,83\nA,7,90\n"
+	for by, want := range map[string]int{"site": 1, "none": 0} {
+		out, err := runFit(file, "-", "--by", by, "--model", "curve", "--json")
+		must(t, err)
+		if got := fitDecode[fitJSON](t, []byte(out)); len(got.Series) != want || (got.Parameters == nil) != (want == 1) {
+			t.Errorf("--by %s: %s", by, out)
+		}
+	}
+}
+
 func TestFitMatchesRealFits(t *testing.T) {
 	for name, models := range fitDecode[map[string]map[string]any](t, fitRead(t, fitReference+"real_fits.json")) {
 		for model, want := range models {

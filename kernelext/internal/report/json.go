@@ -88,7 +88,7 @@ type jsonRank struct {
 
 // WriteJSON writes the job as one line of JSON, in the form that docs/fitting.md describes.
 func (j *Job) WriteJSON(w io.Writer) error {
-	if len(j.Series) == 1 {
+	if len(j.Series) == 1 && !j.Grouped {
 		one := j.jsonOf(j.Series[0])
 		one.Format = format
 		return json.NewEncoder(w).Encode(one)

@@ -23,7 +23,8 @@ type Job struct {
 	TimeUnit, CountName string   // may be empty
 	Notes               []string // what was guessed in reading the file
 
-	Series []Series // at least one; a lone one must have a result
+	Series  []Series // at least one; a lone one must have a result
+	Grouped bool     // the user asked for groups, so a script expects a list of series even if there is one
 }
 
 // A Series is the outcome for one series: a result, or an error.
