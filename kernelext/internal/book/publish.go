@@ -15,6 +15,8 @@ import (
 
 	"github.com/google/renameio/v2"
 	"golang.org/x/sys/unix"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
 const manifestFile = ".verhulst-book.json"
@@ -175,5 +177,5 @@ func (m manifest) write(dir string) error {
 	if err != nil {
 		return err
 	}
-	return renameio.WriteFile(filepath.Join(dir, manifestFile), append(data, '\n'), 0o666, renameio.WithTempDir(dir))
+	return atomicfile.Write(filepath.Join(dir, manifestFile), append(data, '\n'), 0o666)
 }
