@@ -6,7 +6,7 @@ import (
 	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
-// FitCurve fits the logistic curve to s by least squares. It minimizes
+// FitCurve fits the logistic curve to s by least squares. It minimises
 //
 //	SS = Σ (n_i - Trajectory(n_0, t_i - t_0))²
 //

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/verhulst-go/verhulst/pkg/internal/simplex"
 	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
@@ -151,9 +152,9 @@ func (p *fitProblem) decode(x [3]float64, h hold) (t trial) {
 // refine climbs from t to the nearest optimum.
 func (p *fitProblem) refine(t trial, h hold) trial {
 	x, n := p.encode(t, h)
-	top, ok := climb(func(x [3]float64) float64 { return p.score(p.decode(x, h)).value }, x, n, p.tolerance())
-	t = p.decode(top.x, h)
-	t.value, t.converged = top.f, ok
+	x, height, settled := simplex.Climb(func(x [3]float64) float64 { return p.score(p.decode(x, h)).value }, x, n, p.tolerance(), 200*n)
+	t = p.decode(x, h)
+	t.value, t.converged = height, settled
 	return t
 }
 

@@ -6,11 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
-	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
 // A Solver follows the density p of a diffusion's size through time, by the Fokker-Planck equation
@@ -155,97 +150,6 @@ func (s Solver) EvolveFrom(d Diffusion, start Density, times []float64) ([]Densi
 	return append(slices.Repeat([]Density{start}, len(times)-len(later)), densities...), nil
 }
 
-// fromPoint returns the densities at positive times after ln N = y.
-func fromPoint(d Diffusion, y, floor float64, times []float64, f fineness) ([]Density, error) {
-	p, err := newPlan(d, y, y, y, floor, times, f.steps, f.z)
-	if err != nil {
-		return nil, err
-	}
-	densities, err := p.runMoving(d, f)
-	if err != nil || p.clear == len(times) {
-		return densities, err
-	}
-	if early, late, ok := p.split(floor); ok {
-		arrival, err := early.runMoving(d, f)
-		if err != nil {
-			return nil, err
-		}
-		m := late.still(d, floor, p.clear, f)
-		m.at.root = early.frames[early.stops[0]].root
-		m.fill(arrival[0])
-		rest, err := late.runStill(m, p.clear)
-		return append(densities, rest...), err
-	}
-	// Put the start on a point of the grid if there is room, and else share it between two.
-	m := p.still(d, floor, p.clear, f)
-	x := (y - floor) / m.spacing()
-	if x >= 8 {
-		m.at.high = floor + (m.at.high-floor)*x/math.Floor(x)
-		x = math.Floor(x)
-	}
-	i := min(int(x), len(m.mass)-2)
-	share := min(x-float64(i), 1)
-	m.mass[i], m.mass[i+1] = 1-share, share
-	rest, err := p.runStill(m, p.clear)
-	return append(densities, rest...), err
-}
-
-// runMoving returns the densities at the stops that are clear of the floor, on a grid that follows the frames.
-// It starts at the first of them, which is so early that the density is still normal.
-func (p plan) runMoving(d Diffusion, f fineness) ([]Density, error) {
-	if p.clear == 0 {
-		return nil, nil
-	}
-	widths := 0.0
-	for i, stop := range p.stops[:p.clear] {
-		widths = max(widths, (p.frames[stop].high-p.frames[stop].low)/p.widths[i])
-	}
-	m := newMesh(d, p.frames[0], f.cellsFor(widths), f.steps)
-	if !(m.spacing() > 1e-14) {
-		return nil, errors.New("diffusion: the noise up to the first time is lost in rounding: give a later time or more noise")
-	}
-	for i := range m.mass {
-		gap := m.at.low + float64(i)*m.spacing() - p.first.mean
-		m.mass[i] = math.Exp(-gap * gap / (2 * p.first.variance))
-	}
-	floats.Scale(1/floats.Sum(m.mass), m.mass)
-	densities := make([]Density, 0, len(p.stops))
-	for i, at := range p.frames[:p.stops[p.clear-1]+1] {
-		if err := m.advance(at); err != nil {
-			return nil, err
-		}
-		for len(densities) < p.clear && p.stops[len(densities)] == i {
-			densities = append(densities, m.density())
-		}
-	}
-	return densities, nil
-}
-
-// still returns an empty mesh that absorbs at low, and is fine enough for the stops from first on.
-func (p plan) still(d Diffusion, low float64, first int, f fineness) *mesh {
-	// A density that crosses the grid needs more cells and steps than one that the grid follows.
-	if f.perWidth > 0 {
-		f.cells, f.perWidth = max(f.cells, 200), max(f.perWidth, 6)
-	}
-	width := min(slices.Min(p.widths[first:]), p.sweep)
-	m := newMesh(d, frame{0, low, p.top}, f.cellsFor((p.top-low)/width), f.steps)
-	m.absorbing = true
-	return m
-}
-
-// runStill returns the densities at the stops from first on.
-func (p plan) runStill(m *mesh, first int) (densities []Density, err error) {
-	for i, at := range p.frames {
-		if err := m.advance(frame{at.root, m.at.low, m.at.high}); err != nil {
-			return nil, err
-		}
-		for ; first < len(p.stops) && p.stops[first] == i; first++ {
-			densities = append(densities, m.density())
-		}
-	}
-	return densities, nil
-}
-
 // Risk returns, for each time, the probability that a population of size n0 at time 0 has by then fallen to the
 // threshold, whether or not it has recovered since. A risk below about 1e-10 may be returned as zero.
 func (s Solver) Risk(d Diffusion, n0, threshold float64, times []float64) ([]float64, error) {
@@ -265,65 +169,4 @@ func (s Solver) Risk(d Diffusion, n0, threshold float64, times []float64) ([]flo
 		risks[i] = density.Extinct
 	}
 	return risks, nil
-}
-
-// LogLikelihood returns the log density of the counts given the first, taking them to be free of error. Missing
-// counts are skipped; the rest must be positive, and at distinct times. With any error the value is -Inf.
-//
-// Each term is extrapolated from two grids, the coarser of which has the Solver's Cells and Steps. A count
-// more than about 30 standard deviations from its prediction is an error.
-func (s Solver) LogLikelihood(d Diffusion, counts series.Series) (float64, error) {
-	moves, err := movesOf(counts)
-	if err = cmp.Or(s.Validate(), validate(d), err); err != nil {
-		return math.Inf(-1), err
-	}
-	terms := make([]float64, len(moves))
-	err = parallel.For(len(moves), func(i int) (err error) {
-		terms[i], err = s.logTransition(d, moves[i])
-		return err
-	})
-	if err != nil {
-		return math.Inf(-1), err
-	}
-	return floats.Sum(terms), nil
-}
-
-func (s Solver) logTransition(d Diffusion, m move) (float64, error) {
-	floor, err := s.logFloor(min(m.from, m.to))
-	if err != nil {
-		return 0, err
-	}
-	from, to, times := math.Log(m.from), math.Log(m.to), []float64{m.dt}
-	f := s.fineness(fineness{cells: 64, steps: 24, perWidth: 2, z: edgeSDs, refine: 1})
-
-	// Widen the grid, smoothly, until it reaches well past the count.
-	for range 3 {
-		p, err := newPlan(d, from, from, from, floor, times, f.steps, f.z)
-		if err != nil {
-			return 0, err
-		}
-		end := p.frames[len(p.frames)-1]
-		reach := max(end.low, floor)
-		if to > p.centre.mean {
-			reach = end.high
-		}
-		need := math.Hypot(f.z*(to-p.centre.mean)/(reach-p.centre.mean), 6)
-		if !(need > f.z) {
-			break
-		}
-		f.z = min(need, 36)
-	}
-
-	var logs [2]float64
-	for i := range logs {
-		densities, err := fromPoint(d, from, floor, times, f)
-		if err != nil {
-			return 0, err
-		}
-		if logs[i] = densities[0].logProb(m.to); math.IsInf(logs[i], -1) {
-			return 0, fmt.Errorf("diffusion: the move from %g to %g at time %g is too unlikely to compute: check that count, or give more noise", m.from, m.to, m.end)
-		}
-		f.refine, f.steps = 2, 2*f.steps
-	}
-	return logs[1] + (logs[1]-logs[0])/3, nil
 }

@@ -159,18 +159,3 @@ func (m *mesh) density() Density {
 	}
 	return tabulate(m.at.low, h, heights, extinct)
 }
-
-// logProb returns the log density of the size n, from a cubic through the logarithms at the four nearest points.
-func (d Density) logProb(n float64) float64 {
-	x := (math.Log(n) - d.Start) / d.Spacing
-	if !(x >= 1 && x < float64(len(d.Heights)-3)) {
-		return math.Log(d.Prob(n))
-	}
-	i := int(x)
-	f, p := x-float64(i), d.Heights[i-1:i+3]
-	if min(p[0], p[1], p[2], p[3]) == 0 {
-		return math.Log(d.Prob(n))
-	}
-	return f*(f-1)*((f+1)*math.Log(p[3])-(f-2)*math.Log(p[0]))/6 +
-		(f+1)*(f-2)*((f-1)*math.Log(p[1])-f*math.Log(p[2]))/2 - math.Log(n)
-}
