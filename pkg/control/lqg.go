@@ -6,7 +6,7 @@ import (
 )
 
 // A Regulator holds a population at an equilibrium, by linear-quadratic-Gaussian control (Åström 1970).
-// With x = N - Equilibrium, it chooses u to minimize the long-run average of L x² + u², given
+// With x = N - Equilibrium, it chooses u to minimise the long-run average of L x² + u², given
 //
 //	dx = (A x + B u) dt + Noise dW
 //
@@ -32,7 +32,7 @@ func (r Regulator) Validate() error {
 	return r.Linear.Validate()
 }
 
-// Riccati returns K0 = (A + sqrt(A² + B² L))/B², the stabilizing root of 2 A K - B² K² + L = 0.
+// Riccati returns K0 = (A + sqrt(A² + B² L))/B², the stabilising root of 2 A K - B² K² + L = 0.
 // The best control is u = -B K0 x, with x estimated if need be. If x is known, the average cost is Noise² K0.
 // K0 is +Inf if B is zero and A is not negative, as nothing then holds the population.
 func (r Regulator) Riccati() float64 {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
 	"github.com/verhulst-go/verhulst/pkg/model"
 	"github.com/verhulst-go/verhulst/pkg/rng"
@@ -57,10 +59,5 @@ func (p Particle) scatter(m model.StateSpace, s series.Series, runs int, seed ui
 	if err != nil {
 		return math.Inf(1), err
 	}
-	mean, n := average(values)
-	squares := 0.0
-	for _, v := range values {
-		squares += (v - mean) * (v - mean)
-	}
-	return math.Sqrt(squares / (n - 1)), nil
+	return stat.StdDev(values, nil), nil
 }

@@ -76,12 +76,8 @@ func (r *Result) followDiffusion(c *scales, f *diffusion.Fit, threshold float64)
 	}
 	r.Forecast.Threshold = cmp.Or(threshold, twoDigits(last/2))
 	densities, err := diffusion.Solver{}.Evolve(f.Logistic, last, after)
-	if r.Forecast.States = diffusion.States(densities); err == nil && r.Forecast.Threshold < last {
+	if r.Forecast.States = diffusion.States(densities); err == nil {
 		r.Forecast.Risk, err = diffusion.Solver{}.Risk(f.Logistic, last, r.Forecast.Threshold, after)
-	} else if err == nil {
-		for range after {
-			r.Forecast.Risk = append(r.Forecast.Risk, 1)
-		}
 	}
 	if err != nil {
 		r.Forecast = Forecast{Threshold: math.NaN()}

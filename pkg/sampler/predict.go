@@ -77,7 +77,7 @@ func (ss StateSpace) Replicates(d *Draws, n int, seed uint64) ([][]float64, erro
 // spreadDraws returns up to n evenly spread draws, with the values in the order that Model takes them.
 func (ss StateSpace) spreadDraws(d *Draws, n int) ([][]float64, error) {
 	if ss.Model == nil {
-		return nil, errors.New("sampler: the StateSpace has no Model: give the function that makes one from the parameters")
+		return nil, errNoModel
 	}
 	if d == nil || d.Len() == 0 {
 		return nil, errors.New("sampler: there are no draws: run a sampler, and check the error that it returns")

@@ -39,9 +39,11 @@ func unless(logLikelihood float64, err error) float64 {
 	return logLikelihood
 }
 
+var errNoModel = errors.New("sampler: the StateSpace has no Model: give a function from the parameters to a model.StateSpace")
+
 func (ss StateSpace) newJob(ctx context.Context, s, usual Settings, seed uint64) (*job, error) {
 	if ss.Model == nil {
-		return nil, errors.New("sampler: the StateSpace has no Model: give a function from the parameters to a model.StateSpace")
+		return nil, errNoModel
 	}
 	if err := ss.Counts.Validate(); err != nil {
 		return nil, err

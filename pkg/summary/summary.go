@@ -1,4 +1,11 @@
 // Package summary describes a sample of numbers in a few figures.
+//
+//	moments := summary.Of(sizes)
+//	median := summary.Quantile(sizes, 0.5)
+//	lower, upper := summary.Interval(sizes, 0.95)
+//
+// [Interval] leaves equally many values on either side, and [HDI] is the shortest interval, which suits a
+// skewed sample. A sample may be in any order, and is left as it is. One that holds NaN gives NaN.
 package summary
 
 import (

@@ -41,26 +41,26 @@ func Climb[X Point](f func(X) float64, x X, n int, tol float64, steps int) (best
 		if math.IsInf(v[0].f, -1) || step == steps {
 			return v[0].x, v[0].f, false
 		}
-		center := x
+		centre := x
 		for j := range n {
-			center[j] = 0
+			centre[j] = 0
 			for _, u := range v[:n] {
-				center[j] += u.x[j] / float64(n)
+				centre[j] += u.x[j] / float64(n)
 			}
 		}
 		if v[0].f-v[n].f <= tol {
 			// Level vertices may straddle a peak.
-			mid := along(center, v[n].x, 0.5)
+			mid := along(centre, v[n].x, 0.5)
 			if mid.f <= v[0].f+tol {
 				return v[0].x, v[0].f, true
 			}
 			v[n] = mid
 			continue
 		}
-		next := along(center, v[n].x, -1)
+		next := along(centre, v[n].x, -1)
 		switch {
 		case next.f > v[0].f:
-			if far := along(center, v[n].x, -2); far.f > next.f {
+			if far := along(centre, v[n].x, -2); far.f > next.f {
 				next = far
 			}
 		case next.f > v[n-1].f:
@@ -70,7 +70,7 @@ func Climb[X Point](f func(X) float64, x X, n int, tol float64, steps int) (best
 				t = -0.5
 			}
 			bar := max(next.f, v[n].f)
-			if next = along(center, v[n].x, t); next.f <= bar {
+			if next = along(centre, v[n].x, t); next.f <= bar {
 				for i := 1; i < n; i++ {
 					v[i] = along(v[0].x, v[i].x, 0.5)
 				}

@@ -8,7 +8,10 @@ import (
 )
 
 func TestClimbFollowsRosenbrocksValley(t *testing.T) {
-	f := func(x [3]float64) float64 { return -100*math.Pow(x[1]-x[0]*x[0], 2) - math.Pow(1-x[0], 2) }
+	f := func(x [3]float64) float64 {
+		across, along := x[1]-x[0]*x[0], 1-x[0]
+		return -100*across*across - along*along
+	}
 	best, _, settled := simplex.Climb(f, [3]float64{-1.2, 1, 7}, 2, 1e-14, 500)
 	if !settled || math.Abs(best[0]-1)+math.Abs(best[1]-1) > 1e-5 || best[2] != 7 {
 		t.Errorf("got %v, settled %t", best, settled)
