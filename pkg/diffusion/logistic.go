@@ -125,8 +125,28 @@ func (l Logistic) checkMoments(n0, t, mean, variance float64) error {
 }
 
 // Gamma approximates the distribution of the size a time t after n0, by the gamma that has the [Logistic.Moments].
-func (l Logistic) Gamma(n0, t float64) (distuv.Gamma, error) {
-	mean, variance, err := l.Moments(n0, t)
+func (l Logistic) Gamma(n0, t float64) (distuv.Gamma, error) { return matchGamma(l.Moments(n0, t)) }
+
+// PositiveGamma is like [Logistic.Gamma], but with moments that are positive whenever σ² < 2R:
+//
+//	mean = x g,  variance = σ² x² w g,  g = (1-s) / (1 - s + σ² h/2),  s = σ²/(2R)
+//
+// They agree with the others to first order in σ², and in the long run. Use one kind throughout a fit.
+func (l Logistic) PositiveGamma(n0, t float64) (distuv.Gamma, error) {
+	if err := l.checkStart(n0, t); err != nil {
+		return distuv.Gamma{}, err
+	}
+	if l.Sigma2 >= 2*l.R {
+		return distuv.Gamma{}, fmt.Errorf("%w: the positive moments need Sigma2 < 2R, but Sigma2 = %g and R = %g: use a Solver, which is exact", ErrInvalid, l.Sigma2, l.R)
+	}
+	x, h, w := l.expansion(n0, t)
+	s := l.Sigma2 / (2 * l.R)
+	g := (1 - s) / (1 - s + l.Sigma2*h/2)
+	mean, variance := x*g, l.Sigma2*x*x*w*g
+	return matchGamma(mean, variance, l.checkMoments(n0, t, mean, variance))
+}
+
+func matchGamma(mean, variance float64, err error) (distuv.Gamma, error) {
 	if err != nil {
 		return distuv.Gamma{}, err
 	}

@@ -72,7 +72,8 @@ func TestLogisticReference(t *testing.T) {
 		if !errors.Is(err, diffusion.ErrInvalid) {
 			t.Errorf("got error %v, want ErrInvalid", err)
 		}
-		return map[string]float64{"u1": m, "variance": v}
+		g := sure(s.logistic().PositiveGamma(s.N0, s.T))
+		return map[string]float64{"u1": m, "variance": v, "positive_variant_mean": g.Mean(), "positive_variant_variance": g.Variance()}
 	})
 	reference.Check(t, "dif.loglik_residuals", func(s setting) any {
 		counts := series.Series{Times: s.Times, Counts: s.Counts}
