@@ -43,7 +43,7 @@ func TestGoNBAgreesWithTheBuiltInEngine(t *testing.T) {
 
 func TestGoNBAgreesOnTheAssignments(t *testing.T) {
 	gonb, made := findGoNB(t)
-	for _, path := range notebooksIn(t, folder+"/assignments") {
+	for _, path := range matching(t, folder+"/assignments/*.ipynb") {
 		name := "assignments/" + filepath.Base(path)
 		t.Run(name, func(t *testing.T) { compareWithGoNB(t, runBuiltin(t, name), gonb, made, read(t, folder, name)) })
 	}

@@ -21,15 +21,15 @@ const (
 // forEachNotebook runs a subtest with the file name of each notebook of the course.
 func forEachNotebook(t *testing.T, test func(t *testing.T, name string)) {
 	t.Helper()
-	for _, path := range notebooksIn(t, folder) {
+	for _, path := range matching(t, folder+"/[0-9][0-9]_*.ipynb") { // and not a reader's own
 		name := filepath.Base(path)
 		t.Run(name, func(t *testing.T) { test(t, name) })
 	}
 }
 
-func notebooksIn(t *testing.T, dir string) []string {
+func matching(t *testing.T, pattern string) []string {
 	t.Helper()
-	paths, err := filepath.Glob(dir + "/*.ipynb")
+	paths, err := filepath.Glob(pattern)
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("found no notebooks: %v", err)
 	}
@@ -81,6 +81,9 @@ func checkNoStderr(t *testing.T, nb *notebook.Notebook) {
 }
 
 func TestNotebooksAreCommittedClean(t *testing.T) {
+	if os.Getenv("VERHULST_E2E") != "1" {
+		t.Skip("a reader's checkout holds their outputs: set VERHULST_E2E=1 before you commit")
+	}
 	forEachNotebook(t, func(t *testing.T, name string) {
 		nb := read(t, folder, name)
 		if err := nb.CheckGo(); err != nil || nb.Kernel() != "gonb" {
