@@ -31,6 +31,11 @@ func TestInBrowser(t *testing.T) {
 		b.screenshot(t, "dark")
 	})
 
+	t.Run("nbgrader's marking page finds the kernel's ECharts", func(t *testing.T) {
+		b.loadAt(t, "/user/a/formgrader/submissions/1/", fragments(figure.New("").Line("", []float64{1, 2}, []float64{2, 1})))
+		b.expect(t, `until(() => $("[data-state=drawn]"))`)
+	})
+
 	t.Run("each kind of layer leaves its mark", func(t *testing.T) {
 		xs, ys, red := []float64{1, 2, 3}, []float64{2, 1, 3}, figure.Red
 		many := figure.Steps(0, 1, 1e-4)

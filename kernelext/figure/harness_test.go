@@ -73,9 +73,14 @@ func fragments(figures ...*figure.Figure) string {
 // load serves a page and goes to it.
 func (b tab) load(t *testing.T, body string) {
 	t.Helper()
+	b.loadAt(t, "/", body)
+}
+
+func (b tab) loadAt(t *testing.T, path, body string) {
+	t.Helper()
 	mux := http.NewServeMux()
-	mux.HandleFunc("/{$}", func(w http.ResponseWriter, _ *http.Request) {
-		http.SetCookie(w, &http.Cookie{Name: "_xsrf", Value: "token"})
+	mux.HandleFunc(path+"{$}", func(w http.ResponseWriter, _ *http.Request) {
+		http.SetCookie(w, &http.Cookie{Name: "_xsrf", Value: "token", Path: "/"})
 		fmt.Fprint(w, `<!doctype html><meta charset="utf-8"><meta name="color-scheme" content="light dark"><body>`, body)
 	})
 	mux.HandleFunc("/user/a/kernelspecs/gonb/"+echarts.File, func(w http.ResponseWriter, r *http.Request) {
@@ -87,7 +92,7 @@ func (b tab) load(t *testing.T, body string) {
 	})
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
-	b.do(t, chromedp.Navigate(server.URL))
+	b.do(t, chromedp.Navigate(server.URL+path))
 }
 
 // draw loads a page as if in Jupyter, and waits until all its figures are drawn.

@@ -7,7 +7,8 @@ function loadECharts({version, file, url, integrity}) {
   const key = "verhulst-echarts-" + version;
   return window[key] ??= (async () => {
     const config = document.getElementById("jupyter-config-data");
-    const base = config ? JSON.parse(config.textContent).baseUrl : document.body.dataset.baseUrl;
+    const formgrader = location.pathname.match(/^(.*\/)formgrader\/submissions\//)?.[1];
+    const base = config ? JSON.parse(config.textContent).baseUrl : document.body.dataset.baseUrl ?? formgrader;
     const local = base ? ["gonb", "verhulst"].map(kernel => `${base}kernelspecs/${kernel}/${file}`) : [];
     // JupyterHub takes a request without this token for one from a stranger.
     const token = base && document.cookie.match(/\b_xsrf=([^;]*)/)?.[1];

@@ -36,13 +36,7 @@ func TestEndToEnd(t *testing.T) {
 	for _, name := range browsed {
 		step(t, name, func(t *testing.T) {
 			page.open(t, first.pageOf(name), name)
-			figures := page.runAndSave(t, filepath.Join(notebooks, name))
-			page.findFigures(t, figures)
-			page.hover(t)
-			page.slide(t)
-			page.wantNothingFromOutside(t)
-			page.reload(t, name)
-			page.findFigures(t, figures)
+			page.workThrough(t, filepath.Join(notebooks, name))
 		})
 	}
 	step(t, "Tab completes", func(t *testing.T) {

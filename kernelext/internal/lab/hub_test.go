@@ -43,13 +43,7 @@ func TestJupyterHub(t *testing.T) {
 	if path := value[string](t, page, "location.pathname"); !strings.HasPrefix(path, "/class/user/ada/") {
 		t.Fatal("the page is at", path)
 	}
-	figures := page.runAndSave(t, filepath.Join(home, name))
-	page.findFigures(t, figures)
-	page.hover(t)
-	page.slide(t)
-	page.wantNothingFromOutside(t)
-	page.reload(t, name)
-	page.findFigures(t, figures)
+	page.workThrough(t, filepath.Join(home, name))
 }
 
 // startHub starts a hub on loopback, and returns its address. Its users' homes are in m.dir.

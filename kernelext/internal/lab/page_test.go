@@ -169,6 +169,18 @@ func (p page) awaitNotebook(t *testing.T, notebook string) {
 	}
 }
 
+// workThrough runs the open notebook, whose file is at path, tries its figures, and wants them back after a reload.
+func (p page) workThrough(t *testing.T, path string) {
+	t.Helper()
+	figures := p.runAndSave(t, path)
+	p.findFigures(t, figures)
+	p.hover(t)
+	p.slide(t)
+	p.wantNothingFromOutside(t)
+	p.reload(t, filepath.Base(path))
+	p.findFigures(t, figures)
+}
+
 // runAndSave runs all cells of the open notebook, whose file is at path, and returns how many figures
 // they showed.
 func (p page) runAndSave(t *testing.T, path string) int {
