@@ -127,7 +127,7 @@ func (o Options) validate(names []string) error {
 	case o.Model < 0 || o.Model > Diffusion || o.Growth < 0 || o.Growth > Allee || o.Observation < 0 || o.Observation > NegativeBinomial:
 		return fmt.Errorf("fit: the model is %v, the growth %v and the observation %v: use this package's constants", o.Model, o.Growth, o.Observation)
 	case !(o.Horizon >= 0 && o.Threshold >= 0 && o.Horizon+o.Threshold < 1e300):
-		return fmt.Errorf("fit: the horizon is %g and the threshold %g: give positive numbers, or 0 for the default", o.Horizon, o.Threshold)
+		return fmt.Errorf("fit: the horizon is %g and the threshold %g: give positive numbers below 1e300, or 0 for the default", o.Horizon, o.Threshold)
 	case o.Model != StateSpace && (o.Growth != Logistic || o.Observation != Automatic || len(o.Priors) > 0):
 		return fmt.Errorf("fit: the %v model is always logistic, and has no priors or kind of observation: leave those out, or use the state-space model", o.Model)
 	}
