@@ -30,11 +30,13 @@ func (r *Report) AddFiles(dir string, files map[string][]byte) error {
 
 // AddFolder writes a folder of code if dir lacks it. It is written or kept whole, so versions are never mixed.
 func (r *Report) AddFolder(dir, name string, files map[string][]byte) error {
-	err := r.add(dir, name, func(path string) error {
-		return atomicfile.CreateDir(path, 0o777, func(draft string) error { return complete(draft, files) })
+	return r.add(dir, name, func(path string) error {
+		err := atomicfile.CreateDir(path, 0o777, func(draft string) error { return complete(draft, files) })
+		if errors.Is(err, atomicfile.ErrTaken) && !holds(path, files) {
+			r.Outdated = true
+		}
+		return err
 	})
-	r.Outdated = r.Outdated || err == nil && !holds(filepath.Join(dir, name), files)
-	return err
 }
 
 // add creates one entry, and records the outcome.
