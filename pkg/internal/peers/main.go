@@ -34,12 +34,14 @@ func main() {
 
 	if !*alone {
 		p := install()
-		var particles map[string]float64
+		var particles map[int]float64
 		p.python(&particles, "with_particles.py")
-		for n, target := range [][2]string{{"1000", "8 or more"}, {"10000", "4 or more"}} {
-			ours := w.particleStep([]int{1000, 10000}[n])
-			row("ns a particle-step at "+target[0]+", against particles", ours, particles[target[0]], particles[target[0]]/ours, target[1])
+		step := func(n int, target string) {
+			ours := w.particleStep(n)
+			row(fmt.Sprintf("ns a particle-step at %d, against particles", n), ours, particles[n], particles[n]/ours, target)
 		}
+		step(1000, "8 or more")
+		step(10000, "4 or more")
 		stan, numpyro := p.stan(), p.numpyro()
 		fit, nuts, command := w.fitEfficiency(), w.nutsEfficiency(), commandSeconds()
 		row("ESS a CPU-second: default fit, against Stan", fit, stan.efficiency(), fit/stan.efficiency(), "20 or more")

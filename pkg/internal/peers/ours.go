@@ -64,6 +64,14 @@ type sample struct{ ESS, Seconds float64 } // the lowest bulk ESS of the five pa
 
 func (s sample) efficiency() float64 { return s.ESS / s.Seconds }
 
+func lowestESS(d *sampler.Draws) float64 {
+	lowest := math.Inf(1)
+	for _, s := range d.Summaries() {
+		lowest = min(lowest, s.ESSBulk)
+	}
+	return lowest
+}
+
 // efficiency pools three seeds.
 func efficiency(draw func(seed uint64) *sampler.Draws) float64 {
 	cpu := func() float64 {
@@ -73,11 +81,7 @@ func efficiency(draw func(seed uint64) *sampler.Draws) float64 {
 	}
 	total := sample{Seconds: -cpu()}
 	for seed := range uint64(3) {
-		lowest := math.Inf(1)
-		for _, s := range draw(seed + 1).Summaries() {
-			lowest = min(lowest, s.ESSBulk)
-		}
-		total.ESS += lowest
+		total.ESS += lowestESS(draw(seed + 1))
 	}
 	total.Seconds += cpu()
 	return total.efficiency()

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"log"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -63,11 +62,7 @@ func (d draws) sample() sample {
 		for _, values := range chains {
 			all.Chains = append(all.Chains, sampler.Chain{Values: values})
 		}
-		lowest := math.Inf(1)
-		for _, summary := range all.Summaries() {
-			lowest = min(lowest, summary.ESSBulk)
-		}
-		s.ESS += lowest / float64(len(d.Runs))
+		s.ESS += lowestESS(&all) / float64(len(d.Runs))
 		log.Println(" ", all.Summary("r"))
 	}
 	return s
