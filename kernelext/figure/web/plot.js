@@ -82,7 +82,9 @@ class Plot {
     const {theme, option} = this, font = {fontFamily: "system-ui, sans-serif", fontSize: 13};
     // ECharts makes room for the labels at an axis's ends even if it hides them, and they can be long.
     const label = name => v => {
-      const model = this.chart.getModel().getComponent(name), end = model.axis.scale.getExtent().findIndex(e => Math.abs(e - v) <= 1e-12 * Math.abs(e) + (model.axis.type === "log" ? 1e-6 * e : 0));
+      const model = this.chart.getModel().getComponent(name);
+      const rounding = model.axis.type === "log" ? 1e-6 : 1e-12; // a logarithmic axis's ends and ticks are rounded apart
+      const end = model.axis.scale.getExtent().findIndex(e => Math.abs(e - v) <= rounding * Math.abs(e));
       return end >= 0 && !model.get(["axisLabel", end ? "showMaxLabel" : "showMinLabel"]) ? "" : tick(v);
     };
     // Inside a matrix there is no margin to write in.
