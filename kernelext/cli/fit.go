@@ -24,6 +24,7 @@ type fitRun struct {
 	options              fit.Options
 	priors               []string
 	seed                 uint64
+	hindcast             int
 	json, compare, force bool
 	draws, report        string
 }
@@ -33,14 +34,18 @@ func newFit() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit FILE",
 		Short: "Fit a growth model to a file of counts",
-		Long: `Fit estimates the growth rate, carrying capacity and doubling time of each series in a file, forecasts it,
+		Long: `Fit says whether each series in a file is growing, declining or level, forecasts it, gives the risk of a fall,
 and warns of what the counts cannot settle. It needs no starting values. FILE is read as by 'verhulst data',
 and may be - for standard input.
 
+By default it averages a random walk, a steady trend and two laws of density dependence, each by how well it explains
+the counts, and reports the logistic's parameters beside them. With --growth it fits that law alone.
+
 The models differ in where the scatter comes from:
-  state-space   both real change and error in the counts; Bayesian (the default)
-  diffusion     real change alone; maximum likelihood
-  curve         error in the counts alone; least squares
+  state-space   both real change and error in the counts (the default)
+  diffusion     real change alone, with logistic growth
+  viability     real change alone, with a steady trend (Dennis, Munholland and Scott 1991)
+  curve         error in the counts alone, with logistic growth
 
 A prior is NAME=lognormal(MEDIAN,LOGSD), normal(MEAN,SD), uniform(LOW,HIGH) or exponential(RATE), in quotes.
 The names are r, K, sigma_p, sigma_o and x0, with theta or S for the laws that have them.
@@ -49,7 +54,9 @@ Many series are fitted in parallel. If one fails the others are still reported, 
 		Example: `  verhulst fit census.csv
   verhulst fit census.csv --horizon 20 --threshold 50 --report census.html
   verhulst fit census.csv --prior 'K=lognormal(400,1)' --draws draws.csv
+  verhulst fit census.csv --hindcast 5
   verhulst fit census.csv --compare
+  verhulst fit census.csv --growth gompertz --method ml
   verhulst fit survey.xlsx --count pairs --by site --json
   verhulst fit plate.csv --model curve --report plate.html`,
 		Args: needsOne("file", "census.csv"),
@@ -57,19 +64,33 @@ Many series are fitted in parallel. If one fails the others are still reported, 
 	}
 	f.file.register(cmd)
 	flags := cmd.Flags()
-	flags.TextVar(&f.options.Model, "model", fit.StateSpace, "the `MODEL`: state-space, diffusion or curve")
-	flags.TextVar(&f.options.Growth, "growth", fit.Logistic, "the `LAW`: logistic, exponential, ricker, beverton-holt, gompertz, theta-logistic or allee")
-	flags.TextVar(&f.options.Observation, "observation", fit.Automatic, "the `KIND` of count: gamma, normal, lognormal, poisson or negative-binomial")
+	flags.TextVar(&f.options.Model, "model", fit.StateSpace, "the `MODEL`: state-space, diffusion, viability or curve")
+	flags.TextVar(&f.options.Growth, "growth", fit.Average, "fit one `LAW` alone: "+inWords(fit.Growths()))
+	flags.TextVar(&f.options.Observation, "observation", fit.Automatic, "the `KIND` of count: "+inWords(fit.Observations()))
+	flags.TextVar(&f.options.Noise, "noise", fit.LognormalNoise, "the `KIND` of process noise: lognormal or normal")
+	flags.TextVar(&f.options.Clock, "clock", fit.Clock(0), "how `TIME` passes: steps or continuous")
+	flags.TextVar(&f.options.Method, "method", fit.Bayes, "the `METHOD`: bayes, or ml for maximum likelihood")
+	flags.TextVar(&f.options.Start, "start", fit.Start(0), "the `START`: free to estimate it, or stationary for Gompertz growth")
+	flags.IntVar(&f.hindcast, "hindcast", 0, "also hide the last `N` counts, and show how the forecast would have done")
 	flags.StringArrayVar(&f.priors, "prior", nil, "a prior, as `NAME=SPEC`, in place of the default; may be repeated")
 	flags.Uint64Var(&f.seed, "seed", 1, "the number `N` that fixes the random draws")
 	flags.Float64Var(&f.options.Horizon, "horizon", 0, "the `TIME` to forecast past the last count (default a quarter of the series, or five intervals)")
-	flags.Float64Var(&f.options.Threshold, "threshold", 0, "give the risk of falling to this `SIZE` (default half of the last size)")
+	flags.Float64Var(&f.options.Threshold, "threshold", 0, "give the risk of falling to this `SIZE`, or with 0 of extinction (default half of the last size)")
 	flags.BoolVar(&f.compare, "compare", false, "also rank the growth laws by how well they predict")
 	flags.BoolVar(&f.json, "json", false, "print JSON in place of text")
 	flags.StringVar(&f.draws, "draws", "", "write the posterior draws to `FILE`, as CSV")
 	flags.StringVar(&f.report, "report", "", "write a self-contained web page to `FILE.html`")
 	flags.BoolVar(&f.force, "force", false, "let --draws and --report replace existing files")
 	return cmd
+}
+
+// inWords lists choices as a sentence would.
+func inWords[T fmt.Stringer](choices []T) string {
+	var names []string
+	for _, choice := range choices[:len(choices)-1] {
+		names = append(names, choice.String())
+	}
+	return strings.Join(names, ", ") + " or " + choices[len(choices)-1].String()
 }
 
 func (f *fitRun) run(cmd *cobra.Command, path string) error {
@@ -118,15 +139,31 @@ func (f *fitRun) check(cmd *cobra.Command) error {
 		}
 		f.options.Priors = append(f.options.Priors, prior)
 	}
-	switch model := f.options.Model; {
-	case model != fit.StateSpace && f.draws != "":
-		return fmt.Errorf("the %v model has no posterior draws: leave out --draws, or use --model state-space", model)
-	case model != fit.StateSpace && f.compare:
-		return fmt.Errorf("the %v model is always logistic: leave out --compare, or use --model state-space", model)
-	case model == fit.Curve && cmd.Flags().Changed("threshold"):
+	o, changed := &f.options, cmd.Flags().Changed
+	if o.Model != fit.StateSpace { // the defaults of these two flags are for the state-space model
+		if !changed("growth") {
+			o.Growth = fit.Logistic
+		}
+		if !changed("noise") {
+			o.Noise = 0
+		}
+	}
+	o.ToExtinction = changed("threshold") && o.Threshold == 0
+	switch {
+	case o.Model != fit.StateSpace && f.draws != "":
+		return fmt.Errorf("the %v model has no posterior draws: leave out --draws, or use --model state-space", o.Model)
+	case o.Method == fit.MaximumLikelihood && f.draws != "":
+		return errors.New("maximum likelihood has no posterior draws: leave out --draws, or use --method bayes")
+	case o.Model != fit.StateSpace && o.Method == fit.Bayes && changed("method"):
+		return fmt.Errorf("the %v model has no Bayesian fit: leave out --method, or use --model state-space", o.Model)
+	case o.Model == fit.Viability && f.compare:
+		return errors.New("the viability model is always a steady trend: leave out --compare, or use --model state-space")
+	case o.Model != fit.StateSpace && f.compare:
+		return fmt.Errorf("the %v model is always logistic: leave out --compare, or use --model state-space", o.Model)
+	case o.Model == fit.Curve && changed("threshold"):
 		return errors.New("the curve has no chance in it, and so no risk: leave out --threshold, or use another --model")
-	case cmd.Flags().Changed("threshold") && f.options.Threshold == 0:
-		return errors.New("a population in these models never reaches zero: give a small positive --threshold, such as 1")
+	case changed("hindcast") && f.hindcast < 1:
+		return fmt.Errorf("--hindcast is %d: give the number of counts to hide, such as 5", f.hindcast)
 	}
 	return f.options.Validate()
 }
@@ -150,11 +187,27 @@ func (f *fitRun) fitAll(ctx context.Context, t *table.Table, stderr io.Writer) [
 			all[i].Result, all[i].Err = results[i], errs[i]
 		}
 	}
+	if options.Sampling.Progress = nil; f.hindcast > 0 {
+		tested := meter.count("made hindcasts for")
+		for i := range all {
+			if s := &all[i]; s.Result != nil {
+				var err error
+				if s.Hindcast, err = fit.Hindcast(ctx, counts[i], f.hindcast, options, f.seed); err != nil && len(all) == 1 {
+					s.Result, s.Err = nil, err
+				} else if err != nil {
+					s.Result.Warnings = append(s.Result.Warnings, fmt.Sprintf("There is no hindcast (%v).", err))
+				}
+			}
+			if len(all) > 1 {
+				tested(i+1, len(all))
+			}
+		}
+	}
 	if !f.compare {
 		return all
 	}
 	compared := meter.count("compared growth laws for")
-	if options.Sampling.Progress = nil; len(all) == 1 {
+	if len(all) == 1 {
 		options.Sampling.Progress, compared = meter.percent("comparing growth laws"), func(int, int) {}
 	}
 	for i := range all {
@@ -174,7 +227,7 @@ var plainShellWord = regexp.MustCompile(`^[\w./,:+-]+$`)
 // commandLine returns a shell command with every flag that bears on the numbers.
 func (f *fitRun) commandLine(cmd *cobra.Command, path string) string {
 	words := []string{"verhulst", "fit", path}
-	for _, name := range strings.Fields("time count by sheet decimal date-order encoding model growth observation horizon threshold") {
+	for _, name := range strings.Fields("time count by sheet decimal date-order encoding model growth observation noise clock method start horizon threshold hindcast") {
 		if flag := cmd.Flags().Lookup(name); flag.Changed {
 			words = append(words, "--"+name, flag.Value.String())
 		}

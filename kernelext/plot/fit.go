@@ -7,6 +7,7 @@ import (
 
 	"github.com/verhulst-go/verhulst/kernelext/figure"
 	"github.com/verhulst-go/verhulst/pkg/fit"
+	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
 // Fit draws the counts, the size that the model infers from them, its forecast and the threshold of the risk.
@@ -25,7 +26,7 @@ func Fit(r *fit.Result) *figure.Figure {
 		f.Line("true size (50%, 95%)", r.Times, r.States.Quantiles(0.5), figure.Blue, figure.Size(1.5))
 	case fit.Curve:
 		f.Line("logistic curve", r.Times, r.States.Quantiles(0.5), figure.Blue)
-	case fit.Diffusion:
+	case fit.Diffusion, fit.Viability:
 		f.Line("counts", r.Times, r.States.Quantiles(0.5), figure.Ink, figure.Size(1))
 	}
 	if len(r.Forecast.States) > 0 {
@@ -53,18 +54,41 @@ func Risk(r *fit.Result) *figure.Figure {
 	if len(r.Forecast.Risk) == 0 {
 		return absent("The risk of a fall", "This fit gives no risk.")
 	}
-	percent := make([]float64, len(r.Forecast.Risk))
-	for i, p := range r.Forecast.Risk {
-		percent[i] = math.Round(1e4*p) / 100
+	percent := func(chances []float64) (rounded []float64) {
+		for _, p := range chances {
+			rounded = append(rounded, math.Round(1e4*p)/100)
+		}
+		return rounded
 	}
+	risk, upper := percent(r.Forecast.Risk), percent(r.Forecast.RiskUpper)
 	top := 100.0
 	for _, lower := range []float64{50, 25, 15, 5, 1} {
-		if slices.Max(percent) < lower {
+		if slices.Max(slices.Concat(risk, upper)) < lower {
 			top = lower
 		}
 	}
-	return figure.New(fmt.Sprintf("The risk of falling to %.10g or below", r.Forecast.Threshold)).Axes("time", "chance by then (%)").
-		Line("", r.Forecast.Times, percent, figure.Red, figure.Marked).YRange(0, top)
+	f := figure.New(fmt.Sprintf("The risk of falling to %.10g or below", r.Forecast.Threshold)).Axes("time", "chance by then (%)")
+	if upper != nil {
+		f.Band("95% interval", r.Forecast.Times, percent(r.Forecast.RiskLower), upper, figure.Red)
+	}
+	return f.Line("", r.Forecast.Times, risk, figure.Red, figure.Marked).YRange(0, top)
+}
+
+// Hindcast draws the counts that a fit saw and those that were hidden from it, with its forecast of them
+// and that of a random walk.
+func Hindcast(counts series.Series, b *fit.Backtest) *figure.Figure {
+	require(b != nil && len(b.Hidden.Times) > 0, "there is no hindcast to draw: check the error that it returned")
+	seen, _ := slices.BinarySearch(counts.Times, b.Hidden.Times[0])
+	times := b.Hidden.Times
+	f := figure.New("The forecast of counts that the fit did not see").Axes("time", "count")
+	if times[0] == times[len(times)-1] { // a band would have no width
+		f.ErrorBars("random walk (95%)", times, b.Walk.Lower, b.Walk.Upper, figure.Grey).ErrorBars("forecast (95%)", times, b.Fit.Lower, b.Fit.Upper, figure.Orange)
+	} else {
+		f.Band("forecast (95%)", times, b.Fit.Lower, b.Fit.Upper, figure.Orange).Line("forecast (95%)", times, b.Fit.Estimate, figure.Orange).
+			Line("random walk (95%)", times, b.Walk.Estimate, figure.Grey, figure.Dashed).
+			Line("random walk (95%)", times, b.Walk.Lower, figure.Grey, figure.Dotted).Line("random walk (95%)", times, b.Walk.Upper, figure.Grey, figure.Dotted)
+	}
+	return f.Points("seen", counts.Times[:seen], counts.Counts[:seen], figure.Ink, figure.Size(5)).Points("hidden", times, b.Hidden.Counts, figure.Blue, figure.Size(7))
 }
 
 // Residuals draws how far each count lies from what the model expected, in standard deviations. If the model is right

@@ -10,8 +10,8 @@ import (
 )
 
 // Overview draws the fits of many series. A nil result is a fit that failed. Up to 12 series get a panel each,
-// with their counts. More are drawn together, beside their estimates of r and K with 95% intervals: by name for
-// up to 24, and beyond that by their place in the list.
+// with their counts. More are drawn together, beside their estimates of r and K with 95% intervals, or their
+// trends if they are averages of models: by name for up to 24, and beyond that by their place in the list.
 func Overview(names []string, results []*fit.Result) *figure.Figure {
 	require(len(names) == len(results) && len(names) > 0, "there are %d names for %d results: give one for each, and at least one", len(names), len(results))
 	title := fmt.Sprintf("%d series at a glance", len(names))
@@ -34,8 +34,12 @@ func Overview(names []string, results []*fit.Result) *figure.Figure {
 		}
 	}
 	panels := []*figure.Figure{together}
-	for _, name := range []string{"r", "K"} {
-		if slices.ContainsFunc(results, func(r *fit.Result) bool { return r != nil && finite(r.Parameter(name).Estimate) }) {
+	shown := []string{"r", "K"}
+	if slices.ContainsFunc(results, func(r *fit.Result) bool { return r != nil && (len(r.Models) > 1 || r.Model == fit.Viability) }) {
+		shown = []string{trendName}
+	}
+	for _, name := range shown {
+		if slices.ContainsFunc(results, func(r *fit.Result) bool { return r != nil && finite(estimate(r, name).Estimate) }) {
 			panels = append(panels, across(name, names, results))
 		}
 	}
@@ -65,12 +69,22 @@ func standing(r *fit.Result) (name string, colour figure.Style) {
 	return "fitted", figure.Blue
 }
 
+const trendName = "trend of the log size"
+
+// estimate returns a parameter, or the trend in the form of one.
+func estimate(r *fit.Result, name string) fit.Parameter {
+	if name == trendName {
+		return fit.Parameter{Estimate: r.Trend.Estimate, Lower: r.Trend.Lower, Upper: r.Trend.Upper}
+	}
+	return r.Parameter(name)
+}
+
 // across draws one parameter of every series. An interval with no end, or a far one, runs to the edge.
 func across(parameter string, names []string, results []*fit.Result) *figure.Figure {
 	low, high := 0.0, 0.0
 	for _, r := range results {
-		if r != nil && finite(r.Parameter(parameter).Estimate) {
-			low, high = min(low, r.Parameter(parameter).Estimate), max(high, r.Parameter(parameter).Estimate)
+		if r != nil && finite(estimate(r, parameter).Estimate) {
+			low, high = min(low, estimate(r, parameter).Estimate), max(high, estimate(r, parameter).Estimate)
 		}
 	}
 	f, named := figure.New(parameter+", with 95% intervals"), len(names) <= 24
@@ -90,7 +104,7 @@ func across(parameter string, names []string, results []*fit.Result) *figure.Fig
 		if groups[name] == nil {
 			groups[name], order = &group{}, append(order, r)
 		}
-		g, p := groups[name], r.Parameter(parameter)
+		g, p := groups[name], estimate(r, parameter)
 		g.places, g.estimates = append(g.places, place), append(g.estimates, p.Estimate)
 		g.linePlaces = append(g.linePlaces, place, place, place)
 		g.lineEnds = append(g.lineEnds, max(p.Lower, 2*low-high), min(p.Upper, 2*high-low), math.NaN())

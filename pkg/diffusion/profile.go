@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
+	"github.com/verhulst-go/verhulst/pkg/internal/root"
 )
 
 // Profile returns the profile log-likelihood at each of the values of a
@@ -110,7 +111,7 @@ func (f *Fit) limit(of Parameter, side int, cutoff float64) float64 {
 		b := a + sign*min(step, sign*(end-a))
 		fb := room(b)
 		if fb < 0 {
-			return math.Exp(crossing(room, a, fa, b, fb, max(1e-5, 10*f.problem.tolerance())))
+			return math.Exp(root.Crossing(room, a, fa, b, fb, max(1e-5, 10*f.problem.tolerance())))
 		}
 		if step >= sign*(end-a) {
 			break
@@ -118,32 +119,4 @@ func (f *Fit) limit(of Parameter, side int, cutoff float64) float64 {
 		a, fa = b, fb
 	}
 	return open
-}
-
-// crossing returns the zero of f between a and b, where f is fa >= 0 and fb < 0,
-// by the Illinois form of false position. It bisects where f is far below zero.
-func crossing(f func(float64) float64, a, fa, b, fb, tol float64) float64 {
-	x, side := a, 0
-	for range 60 {
-		x = (a*fb - b*fa) / (fb - fa)
-		if fb < -50 {
-			x = (a + b) / 2
-		}
-		fx := f(x)
-		if math.Abs(fx) < tol || math.Abs(b-a) < 1e-9 {
-			break
-		}
-		if fx > 0 {
-			if side > 0 {
-				fb /= 2
-			}
-			a, fa, side = x, fx, 1
-		} else {
-			if side < 0 {
-				fa /= 2
-			}
-			b, fb, side = x, fx, -1
-		}
-	}
-	return x
 }

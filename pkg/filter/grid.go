@@ -25,7 +25,7 @@ type Grid struct {
 func (g Grid) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
 	q := quadratures.Get().(*quadrature)
 	defer quadratures.Put(q)
-	if err := q.prepare(g, m, s); err != nil {
+	if err := q.prepare(g, 0, m, s); err != nil {
 		return math.Inf(-1), err
 	}
 	return q.solve(nil)
@@ -33,10 +33,12 @@ func (g Grid) LogLikelihood(m model.StateSpace, s series.Series) (float64, error
 
 // Run filters and smooths. It repeats the work on finer and wider grids until two answers agree within
 // the tolerance, or four have been tried, and reports their difference as the result's Error.
-func (g Grid) Run(m model.StateSpace, s series.Series) (*Result, error) {
+func (g Grid) Run(m model.StateSpace, s series.Series) (*Result, error) { return g.run(0, m, s) }
+
+func (g Grid) run(startSD float64, m model.StateSpace, s series.Series) (*Result, error) {
 	q := quadratures.Get().(*quadrature)
 	defer quadratures.Put(q)
-	if err := q.prepare(g, m, s); err != nil {
+	if err := q.prepare(g, startSD, m, s); err != nil {
 		return nil, err
 	}
 	coarse, err := q.solve(nil)
@@ -62,6 +64,8 @@ type quadrature struct {
 	model     model.StateSpace
 	stops     []timeline.Stop
 	tolerance float64
+	startSD   float64   // as in Exact
+	terms     []float64 // of the latest pass, one for each stop
 
 	cut     float64 // a grid reaches out to where the log density is this far below its peak
 	depth   float64 // and is fine enough for a relative error of exp(-depth) in each integral
@@ -75,8 +79,8 @@ type quadrature struct {
 
 var quadratures = sync.Pool{New: func() any { return &quadrature{now: &mesh{}, next: &mesh{}, side: &mesh{}} }}
 
-func (q *quadrature) prepare(g Grid, m model.StateSpace, s series.Series) (err error) {
-	q.model, q.tolerance = m, cmp.Or(g.Tolerance, 1e-5)
+func (q *quadrature) prepare(g Grid, startSD float64, m model.StateSpace, s series.Series) (err error) {
+	q.model, q.startSD, q.tolerance = m, startSD, cmp.Or(g.Tolerance, 1e-5)
 	if !(q.tolerance >= 1e-10 && q.tolerance <= 0.1) {
 		return fmt.Errorf("filter: the grid's tolerance is %g: give one from 1e-10 to 0.1, or 0 for the default", g.Tolerance)
 	}
@@ -105,7 +109,7 @@ func (q *quadrature) solve(h *gridHistory) (float64, error) {
 }
 
 func (q *quadrature) pass(h *gridHistory) (logLikelihood float64, err error) {
-	q.stretch = 1
+	q.stretch, q.terms = 1, q.terms[:0]
 	q.now.setPoint(q.model.X0)
 	if h != nil {
 		*h = gridHistory{}
@@ -123,7 +127,7 @@ func (q *quadrature) pass(h *gridHistory) (logLikelihood float64, err error) {
 		case q.now.totalDoubt() > q.tolerance && q.cut < deepestCut:
 			return 0, errDoubt
 		}
-		logLikelihood += term
+		logLikelihood, q.terms = logLikelihood+term, append(q.terms, term)
 	}
 	return logLikelihood, nil
 }
@@ -134,7 +138,9 @@ func (q *quadrature) visit(i int, h *gridHistory) (term float64, err error) {
 	if i+1 < len(q.stops) {
 		onward = q.stops[i+1].Dt
 	}
-	if i == 0 {
+	if i == 0 && q.startSD > 0 { // the distribution of the first size takes the place of a transition
+		q.now.mean[0], q.now.sd[0], q.now.scale, stop.Steps = q.now.u[0], q.startSD, model.Logarithmic, 1
+	} else if i == 0 {
 		q.now.aim(q.model.Dynamics, stop.Dt)
 	}
 	for range stop.Steps - 1 {

@@ -51,6 +51,9 @@ func (q *quadrature) fit(m *mesh, p patch) (top, needed float64) {
 		needed = h * math.Sqrt(twoPiSquare/m.roughness(peak-q.depth, p.onward > 0))
 		width := (p.hi - p.lo) / float64(q.crowd)
 		finest := max(min(width, planned/8), width/4, 1e-13)
+		if q.tolerance > 1e-3 && p.onward > 0 && m.hasCliff() {
+			finest = max(finest, min(planned/2, (p.hi-p.lo)/float64(q.crowd/6)))
+		}
 		if needed >= h || finest >= 0.9*h || tries <= 0 {
 			m.suspect(needed >= h)
 			return top, needed
@@ -146,6 +149,12 @@ func (m *mesh) keep(first, last int) {
 		}
 	}
 	m.resize(last + 1 - first)
+}
+
+// hasCliff reports a law that falls to zero within the mesh under lognormal noise, as the logistic map may. The log of the next
+// size is infinitely steep there, so no spacing resolves it, and a loose tolerance does not justify the finest one.
+func (m *mesh) hasCliff() bool {
+	return m.scale == model.Logarithmic && math.IsInf(m.mean[0], -1) != math.IsInf(m.mean[len(m.mean)-1], -1)
 }
 
 // roughness measures how hard the integral over this mesh will be. The trapezoid rule misses a bell whose log

@@ -26,13 +26,15 @@ var timelines = sync.Pool{New: func() any { return new([]timeline.Stop) }}
 // LogLikelihood returns the log probability of the counts, and with any error -Inf.
 // It allocates nothing after its first call.
 func (Kalman) LogLikelihood(m model.StateSpace, s series.Series) (float64, error) {
-	return kalman(m, s, nil)
+	return kalman(0, m, s, nil)
 }
 
 // Run filters and smooths.
-func (Kalman) Run(m model.StateSpace, s series.Series) (*Result, error) {
+func (Kalman) Run(m model.StateSpace, s series.Series) (*Result, error) { return runKalman(0, m, s) }
+
+func runKalman(startSD float64, m model.StateSpace, s series.Series) (*Result, error) {
 	var stops []kalmanStop
-	logLikelihood, err := kalman(m, s, &stops)
+	logLikelihood, err := kalman(startSD, m, s, func(k kalmanStop) { stops = append(stops, k) })
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +63,8 @@ type kalmanStop struct {
 	predicted, filtered belief
 }
 
-func kalman(m model.StateSpace, s series.Series, history *[]kalmanStop) (logLikelihood float64, err error) {
+// kalman runs the filter, and tells record of each stop unless that is nil. A positive startSD needs the logarithmic scale.
+func kalman(startSD float64, m model.StateSpace, s series.Series, record func(kalmanStop)) (logLikelihood float64, err error) {
 	stops := timelines.Get().(*[]timeline.Stop)
 	defer timelines.Put(stops)
 	if *stops, err = layOut(*stops, m, s); err != nil {
@@ -73,6 +76,9 @@ func kalman(m model.StateSpace, s series.Series, history *[]kalmanStop) (logLike
 	b := belief{mean: m.X0, scale: m.Dynamics.Transition(m.X0, (*stops)[len(*stops)-1].Dt).Scale}
 	if b.scale == model.Logarithmic {
 		b.mean = math.Log(m.X0)
+	}
+	if startSD > 0 {
+		b.variance, (*stops)[0].Steps = startSD*startSD, 0
 	}
 	for _, stop := range *stops {
 		k := kalmanStop{time: stop.Time, slope: 1}
@@ -95,8 +101,8 @@ func kalman(m model.StateSpace, s series.Series, history *[]kalmanStop) (logLike
 			return math.Inf(-1), notANumber(m, stop)
 		}
 		logLikelihood += k.term
-		if k.filtered = b; history != nil {
-			*history = append(*history, k)
+		if k.filtered = b; record != nil {
+			record(k)
 		}
 	}
 	return logLikelihood, nil
@@ -122,6 +128,11 @@ func (b belief) nudge() float64 {
 }
 
 func (b *belief) predict(d model.Dynamics, dt float64) (slope float64) {
+	if linear, ok := d.(logLinear); ok {
+		intercept, slope, sd := linear.LogLinear(dt)
+		b.mean, b.variance = intercept+slope*b.mean, slope*slope*b.variance+sd*sd
+		return slope
+	}
 	h, t := b.nudge(), d.Transition(b.size(0), dt)
 	slope = (d.Transition(b.size(h), dt).Mean - d.Transition(b.size(-h), dt).Mean) / (2 * h)
 	b.mean, b.variance = t.Mean, slope*slope*b.variance+t.SD*t.SD
@@ -161,9 +172,20 @@ func (b belief) state() State {
 	} else {
 		s.Extinct = distuv.UnitNormal.CDF(-b.mean / sd)
 	}
-	for z := -6.0; z <= 6; z += 0.0625 {
-		s.Sizes, s.Below = append(s.Sizes, b.size(z*sd)), append(s.Below, max(distuv.UnitNormal.CDF(z), s.Extinct))
+	s.Sizes, s.Below = make([]float64, len(normalTable())), make([]float64, len(normalTable()))
+	for i, knot := range normalTable() {
+		s.Sizes[i], s.Below[i] = b.size(knot.z*sd), max(knot.below, s.Extinct)
 	}
 	s.Below[0], s.Below[len(s.Below)-1] = s.Extinct, 1
 	return s
 }
+
+type normalKnot struct{ z, below float64 }
+
+// normalTable returns the standard normal distribution function at evenly spaced scores.
+var normalTable = sync.OnceValue(func() (knots []normalKnot) {
+	for z := -6.0; z <= 6; z += 0.0625 {
+		knots = append(knots, normalKnot{z, distuv.UnitNormal.CDF(z)})
+	}
+	return knots
+})

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
@@ -22,41 +21,61 @@ type Rank struct {
 	SE     float64 // the standard error of Behind; a gap under two of these, or under 2, settles nothing
 	Result *Result // nil if the fit failed, and then the numbers are NaN
 	Err    string  // why it failed
+	Law    string  // the name of Growth, or of your own law
 }
 
-// Compare fits the state-space model under every growth law, and ranks the laws by how well they predict each
-// count from the earlier ones. All share the kind of observation that the law in o gets. A prior in o applies
-// to every law that has its parameter. In continuous time it leaves out the two laws that repeat the logistic.
+// Compare fits the state-space model under the seven laws of package model, and under the one in o if it is another.
+// It ranks them by how well they predict each count from the earlier ones. All share the clock, the noise and the
+// kind of observation that the law in o gets. A prior in o applies to every law that has its parameter.
+// In continuous time it leaves out the two laws that repeat the logistic.
 func Compare(ctx context.Context, s series.Series, o Options, seed uint64) ([]Rank, error) {
 	if o.Model != StateSpace {
 		return nil, errors.New("fit: only the state-space model has several growth laws to compare: use that")
+	} else if o.Start == StationaryStart {
+		return nil, errors.New("fit: only the Gompertz law has a stationary start: leave that out to compare laws")
 	}
-	if err := o.validate(append(parameterNames(ThetaLogistic, o.Observation), "S")); err != nil {
+	if err := o.validateChoices(); err != nil {
 		return nil, err
 	}
-	c, err := measure(s, o)
+	growths := []Growth{Logistic, Exponential, Gompertz, ThetaLogistic, Allee, Ricker, BevertonHolt}
+	asked, askedLaw := o.law()
+	if !slices.Contains(growths, asked) {
+		growths = append(growths, asked)
+	}
+	if err := o.validatePriors(append(slices.Clone(laws), askedLaw)...); err != nil {
+		return nil, err
+	}
+	shared, err := newJob(ctx, s, o, seed)
 	if err != nil {
 		return nil, err
 	}
-	laws := []Growth{Logistic, Exponential, Gompertz, ThetaLogistic, Allee}
-	if c.inSteps() {
-		laws = append(laws, Ricker, BevertonHolt)
+	d, _, err := shared.design()
+	if err != nil {
+		return nil, err
 	}
-	o.Observation = chooseDesign(c, o, !c.inSteps()).observation
-	progress := counter(&o, len(laws))
+	growths = slices.DeleteFunc(growths, func(g Growth) bool { return d.continuous() && g != OwnGrowth && laws[g].flow != "" })
+	shared.observer, shared.scoredDraws = &d.observer, math.MaxInt
+	if o.Method == MaximumLikelihood {
+		shared.Start = FreeStart
+	}
+	progress := counter(&shared.Options, len(growths))
 	var ranks, failed []Rank
-	for _, law := range laws {
-		each := o
-		each.Growth, each.Priors = law, slices.DeleteFunc(slices.Clone(o.Priors), func(p sampler.Parameter) bool {
-			return !slices.Contains(parameterNames(law, o.Observation), p.Name)
-		})
+	for _, g := range growths {
+		each := *shared
+		if each.Growth = g; g != OwnGrowth {
+			each.Law = nil
+		}
+		if !o.textbook() {
+			each.Noise = d.noise
+		}
+		_, law := each.law()
 		var result *Result
-		if result, err = Counts(ctx, s, each, seed); ctx.Err() != nil {
+		if result, err = each.run(); ctx.Err() != nil {
 			return nil, ctx.Err()
 		} else if err != nil {
-			failed = append(failed, Rank{Growth: law, Score: math.NaN(), Behind: math.NaN(), SE: math.NaN(), Err: err.Error()})
+			failed = append(failed, Rank{Growth: g, Law: law.Name, Score: math.NaN(), Behind: math.NaN(), SE: math.NaN(), Err: err.Error()})
 		} else {
-			ranks = append(ranks, Rank{Growth: law, Score: floats.Sum(result.Scores), Result: result})
+			ranks = append(ranks, Rank{Growth: g, Law: law.Name, Score: floats.Sum(result.Scores), Result: result})
 		}
 		progress()
 	}

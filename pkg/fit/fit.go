@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 
@@ -15,29 +16,65 @@ func Counts(ctx context.Context, s series.Series, o Options, seed uint64) (*Resu
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
-	c, err := measure(s, o)
+	j, err := newJob(ctx, s, o, seed)
 	if err != nil {
 		return nil, err
 	}
-	if err := ctx.Err(); err != nil {
+	return j.run()
+}
+
+// A job is one fit of one series.
+type job struct {
+	Options
+	ctx    context.Context
+	seed   uint64
+	given  series.Series
+	scales *scales
+	clock  clock
+	ahead  []float64 // the times of the forecast
+
+	observer     *observer // if not nil, the kind of observation is settled
+	forecastOnly bool      // nothing but the forecast will be read
+	scoredDraws  int       // the most draws that Scores are computed from
+}
+
+// newJob takes options that are valid.
+func newJob(ctx context.Context, s series.Series, o Options, seed uint64) (j *job, err error) {
+	j = &job{Options: o, ctx: ctx, seed: seed, given: s, scoredDraws: 300}
+	if j.scales, err = measure(s, o); err != nil {
 		return nil, err
 	}
+	if j.clock, err = chooseClock(j.scales, o); err != nil {
+		return nil, err
+	}
+	j.ahead, err = j.clock.ahead(j.scales, o.Horizon)
+	return j, err
+}
+
+func (j *job) run() (*Result, error) {
+	nan := math.NaN()
 	r := &Result{
-		Model: o.Model, Growth: o.Growth, Continuous: o.Model != StateSpace || !c.inSteps(),
-		Counts: series.Series{Times: slices.Clone(s.Times), Counts: slices.Clone(s.Counts)},
+		Model: j.Model, Method: MaximumLikelihood, Continuous: j.clock.continuous(), Step: j.clock.step,
+		Counts:   series.Series{Times: slices.Clone(j.given.Times), Counts: slices.Clone(j.given.Counts)},
+		Forecast: Forecast{Times: j.ahead, Threshold: nan}, Trend: Trend{nan, nan, nan, nan}, AIC: nan, AICc: nan,
 	}
-	if r.Forecast.Times, err = c.ahead(o.Horizon, r.Continuous); err != nil {
+	growth, law := j.law()
+	r.Growth, r.Law = growth, law.Name
+	fit := map[Model]func(*Result) error{StateSpace: j.stateSpace, Curve: j.curve, Diffusion: j.diffusion, Viability: j.viability}[j.Model]
+	if err := j.ctx.Err(); err != nil {
 		return nil, err
 	}
-	if o.Model == StateSpace {
-		err = r.infer(ctx, c, o, seed)
-	} else {
-		err = r.optimise(c, o)
-	}
-	if err != nil {
+	if err := fit(r); err != nil {
 		return nil, err
 	}
-	r.Warnings = append(r.Warnings, residualWarnings(r)...)
+	if r.Models == nil {
+		r.Models = []Weight{{r.Law, 1}}
+	}
+	if j.ToExtinction && r.Forecast.Threshold == 0 && (r.Continuous || r.Noise == LognormalNoise) {
+		r.Warnings = append(r.Warnings, "The risk of extinction is zero by assumption: the data are not counts of individuals, and in this model "+
+			"the size never quite reaches zero. Give a small positive threshold, at which you would call the population lost.")
+	}
+	r.checkResiduals()
 	return r, nil
 }
 

@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,7 +10,11 @@ import (
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 )
 
-// Options change a fit. The zero value suits most counts.
+// Options change a fit. For counts from the field, set Growth to [Average], as the command does.
+//
+// The zero value fits the logistic model of notebook 04. As long as Growth is one of the seven laws of package model
+// and Law, Noise, Method and Start are left out, the fit keeps to that notebook's conventions: the process noise is
+// normal, and time moves in steps only if those are one unit long.
 type Options struct {
 	Model Model
 
@@ -21,6 +27,19 @@ type Options struct {
 	Threshold float64 // the size whose risk is wanted; zero means half of the last estimated size
 
 	Sampling sampler.Settings // by default four chains of 1,000 draws
+
+	// ToExtinction asks for the risk of extinction, in place of a Threshold. For counts of individuals that is
+	// a fall below one, and otherwise a fall to zero.
+	ToExtinction bool
+
+	Start Start // for the state-space model and the curve
+
+	// The rest are for the state-space model alone.
+	Law            *Law            // your own, in place of Growth
+	ObservationLaw *ObservationLaw // your own, in place of Observation
+	Noise          Noise           // lognormal if left out, but see above
+	Clock          Clock           // if left out, time moves in steps when the counts are evenly spaced
+	Method         Method
 }
 
 // A Model says where the noise in the counts comes from.
@@ -28,116 +47,160 @@ type Model int
 
 // The models.
 const (
-	// StateSpace has both process noise and observation error. If the counts are whole units of time apart,
-	// and some are one unit apart, time moves in steps, with x0 one step before the first count.
-	// Otherwise the hidden size is a diffusion, with x0 at the first count.
+	// StateSpace has both process noise and observation error. In steps, x0 is the size one step before the first
+	// count. In continuous time the latent size is a diffusion, and x0 is its value at the first count.
 	StateSpace Model = iota
 	// Curve has observation error alone: least squares on the logistic curve through the first count.
 	Curve
 	// Diffusion has process noise alone: maximum likelihood under the gamma transition density.
 	Diffusion
+	// Viability has process noise alone, and no density dependence: the count-based population viability analysis
+	// of Dennis, Munholland and Scott (1991).
+	Viability
 )
 
-// A Growth is one of the laws of package model. In continuous time, Ricker and Beverton-Holt growth
-// are the logistic differential equation.
-type Growth int
+// A Noise is a kind of process noise for time in steps. In continuous time the noise is always σ x dW.
+type Noise int
 
-// The growth laws.
+// The kinds of process noise, with ε ~ Normal(0, sigma_p).
 const (
-	Logistic Growth = iota
-	Exponential
-	Ricker
-	BevertonHolt
-	Gompertz
-	ThetaLogistic
-	Allee
+	LognormalNoise Noise = iota + 1 // x' = Next(x) exp(ε)
+	NormalNoise                     // x' = Next(x) + ε x, which may cross zero at any size
 )
 
-// An Observation is one of the kinds of count of package model.
-type Observation int
+// A Clock says how time passes between counts.
+type Clock int
 
-// The kinds of count, with the meaning of sigma_o.
+// The clocks.
 const (
-	// Automatic takes negative binomial counts for whole numbers with a zero, and normal ones for other numbers
-	// with a zero. For positive counts it takes gamma ones, unless lognormal ones fit clearly better
-	// and sigma_o has its default prior.
-	Automatic        Observation = iota
-	Gamma                        // the standard deviation of a count
-	Normal                       // the same
-	Lognormal                    // the standard deviation of its logarithm
-	Poisson                      // there is none
-	NegativeBinomial             // the relative error on top of a Poisson count's
+	Steps          Clock = iota + 1 // rates are per step, which is the longest that divides every interval
+	ContinuousTime                  // rates are per unit of time
 )
 
-var (
-	modelNames       = []string{"state-space", "curve", "diffusion"}
-	growthNames      = []string{"logistic", "exponential", "ricker", "beverton-holt", "gompertz", "theta-logistic", "allee"}
-	observationNames = []string{"automatic", "gamma", "normal", "lognormal", "poisson", "negative-binomial"}
+// A Method is a way to estimate a state-space model. Both use the exact likelihood.
+type Method int
+
+// The methods.
+const (
+	Bayes             Method = iota // posterior medians and central credible intervals
+	MaximumLikelihood               // maximum likelihood, with profile-likelihood confidence intervals
 )
 
-func (m Model) String() string       { return nameOf(modelNames, m) }
-func (g Growth) String() string      { return nameOf(growthNames, g) }
-func (o Observation) String() string { return nameOf(observationNames, o) }
+// A Start says where the population begins. If it is left out, the curve passes through the first count, and the
+// state-space model estimates x0. But maximum likelihood takes a stationary start for the Gompertz law, as published
+// fits do, unless a likelihood-ratio test at the 1% level rejects it.
+type Start int
 
-// MarshalText returns the name that String gives.
-func (m Model) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+// The starts.
+const (
+	FreeStart       Start = iota + 1 // x0 is estimated
+	StationaryStart                  // the first size is drawn from the long-run distribution of the Gompertz law
+)
 
-// MarshalText returns the name that String gives.
-func (g Growth) MarshalText() ([]byte, error) { return []byte(g.String()), nil }
-
-// MarshalText returns the name that String gives.
-func (o Observation) MarshalText() ([]byte, error) { return []byte(o.String()), nil }
-
-// UnmarshalText reads a name, in any letter case.
-func (m *Model) UnmarshalText(text []byte) error { return parseName(modelNames, "model", text, m) }
-
-// UnmarshalText reads a name, in any letter case.
-func (g *Growth) UnmarshalText(text []byte) error {
-	return parseName(growthNames, "growth law", text, g)
+// textbook reports whether the options keep to the conventions of notebook 04.
+func (o Options) textbook() bool {
+	return o.Growth <= Allee && o.Law == nil && o.Noise == 0 && o.Method == Bayes && o.Start == 0
 }
 
-// UnmarshalText reads a name, in any letter case.
-func (o *Observation) UnmarshalText(text []byte) error {
-	return parseName(observationNames, "observation", text, o)
-}
-
-func nameOf[T ~int](names []string, value T) string {
-	if value < 0 || int(value) >= len(names) {
-		return fmt.Sprintf("unknown (%d)", int(value))
+func (o Options) noise() Noise {
+	if o.textbook() {
+		return NormalNoise
 	}
-	return names[value]
+	return cmp.Or(o.Noise, LognormalNoise)
 }
 
-func parseName[T ~int](names []string, kind string, text []byte, value *T) error {
-	plain := strings.NewReplacer("-", "", "_", "", " ", "").Replace
-	i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(plain(name), plain(string(text))) })
-	if i < 0 {
-		return fmt.Errorf("fit: there is no %s %q: choose from %s", kind, text, strings.Join(names, ", "))
+// law returns the law whose parameters are reported.
+func (o Options) law() (Growth, *Law) {
+	switch {
+	case o.Law != nil:
+		return OwnGrowth, o.Law
+	case o.Growth == Average:
+		return Logistic, laws[Logistic]
 	}
-	*value = T(i)
-	return nil
+	return o.Growth, laws[o.Growth]
 }
 
 // Validate reports options that are out of range, or at odds with each other.
-func (o Options) Validate() error { return o.validate(parameterNames(o.Growth, o.Observation)) }
+func (o Options) Validate() error {
+	if err := o.validateChoices(); err != nil {
+		return err
+	}
+	_, law := o.law()
+	return o.validatePriors(law)
+}
 
-// validate is Validate, given the names that may have a prior.
-func (o Options) validate(names []string) error {
+func (o Options) validateChoices() error {
 	switch {
-	case o.Model < 0 || o.Model > Diffusion || o.Growth < 0 || o.Growth > Allee || o.Observation < 0 || o.Observation > NegativeBinomial:
+	case !modelNames.has(o.Model) || !growthNames.has(o.Growth) || !observationNames.has(o.Observation):
 		return fmt.Errorf("fit: the model is %v, the growth %v and the observation %v: use this package's constants", o.Model, o.Growth, o.Observation)
+	case !noiseNames.has(o.Noise) || !clockNames.has(o.Clock) || !methodNames.has(o.Method) || !startNames.has(o.Start):
+		return fmt.Errorf("fit: the noise is %v, the clock %v, the method %v and the start %v: use this package's constants", o.Noise, o.Clock, o.Method, o.Start)
 	case !(o.Horizon >= 0 && o.Threshold >= 0 && o.Horizon+o.Threshold < 1e300):
 		return fmt.Errorf("fit: the horizon is %g and the threshold %g: give positive numbers below 1e300, or 0 for the default", o.Horizon, o.Threshold)
-	case o.Model != StateSpace && (o.Growth != Logistic || o.Observation != Automatic || len(o.Priors) > 0):
-		return fmt.Errorf("fit: the %v model is always logistic, and has no priors or kind of observation: leave those out, or use the state-space model", o.Model)
+	case o.ToExtinction && o.Threshold > 0:
+		return errors.New("fit: there is both a Threshold and ToExtinction: give one of them")
+	case o.Model != StateSpace:
+		return o.validateClassical()
+	case o.Growth == OwnGrowth && o.Law == nil, o.Observation == OwnObservation && o.ObservationLaw == nil:
+		return errors.New("fit: a law of your own is asked for, but none is given: in Go, set Law or ObservationLaw")
+	case o.Law != nil && o.Growth != Logistic && o.Growth != OwnGrowth:
+		return fmt.Errorf("fit: there is both a Law and the Growth %v: give one of them", o.Growth)
+	case o.ObservationLaw != nil && o.Observation != Automatic && o.Observation != OwnObservation:
+		return fmt.Errorf("fit: there is both an ObservationLaw and the Observation %v: give one of them", o.Observation)
+	case o.Method == MaximumLikelihood && len(o.Priors) > 0:
+		return errors.New("fit: maximum likelihood has no priors: leave them out, or use the Bayesian method")
+	case o.Start == StationaryStart && (o.Growth != Gompertz || o.noise() != LognormalNoise):
+		return errors.New("fit: the stationary start is known only for Gompertz growth with lognormal noise: choose those, or a free start")
+	}
+	if o.ObservationLaw != nil {
+		if err := o.ObservationLaw.validate(); err != nil {
+			return err
+		}
+	}
+	if o.Law != nil {
+		return o.Law.validate()
+	}
+	return nil
+}
+
+// validateClassical checks the options of the models that have one source of noise.
+func (o Options) validateClassical() error {
+	law := "logistic"
+	if o.Model == Viability {
+		law = "a steady trend"
+	}
+	switch {
+	case o.Growth != Logistic || o.Observation != Automatic || len(o.Priors) > 0 || o.Law != nil || o.ObservationLaw != nil:
+		return fmt.Errorf("fit: the %v model is always %s, and has no priors or kind of observation: leave those out, or use the state-space model", o.Model, law)
+	case o.Noise != 0 || o.Clock == Steps:
+		return fmt.Errorf("fit: the %v model is in continuous time, with no choice of noise: leave out the noise and the clock, or use the state-space model", o.Model)
+	case o.Start != 0 && (o.Model != Curve || o.Start != FreeStart):
+		return fmt.Errorf("fit: the %v model has no %v start: leave it out, or use the state-space model", o.Model, o.Start)
+	}
+	return nil
+}
+
+// validatePriors checks that each prior is for a parameter of one of the laws.
+func (o Options) validatePriors(candidates ...*Law) error {
+	observation := cmp.Or(o.ObservationLaw, observationLaws[cmp.Or(o.Observation%OwnObservation, Gamma)])
+	var known []string
+	for _, law := range candidates {
+		each := namesOf(unknownsOf(law, observation, o.Start != StationaryStart))
+		for i, name := range each {
+			if slices.ContainsFunc(each[:i], func(other string) bool { return strings.EqualFold(other, name) }) {
+				return fmt.Errorf("fit: two parameters are named %s, whatever the letter case, among %s: rename the one in your law", name, strings.Join(each, ", "))
+			} else if !slices.Contains(known, name) {
+				known = append(known, name)
+			}
+		}
 	}
 	for i, p := range o.Priors {
 		switch {
-		case !slices.Contains(names, p.Name):
-			return fmt.Errorf("fit: there is a prior for %q, which is not a parameter: choose from %s", p.Name, strings.Join(names, ", "))
+		case !slices.ContainsFunc(known, func(name string) bool { return strings.EqualFold(name, p.Name) }):
+			return fmt.Errorf("fit: there is a prior for %q, which is not a parameter: choose from %s", p.Name, strings.Join(known, ", "))
 		case p.Prior == nil:
 			return fmt.Errorf("fit: the prior for %s is nil: give one such as sampler.LogNormal(median, 1)", p.Name)
-		case slices.ContainsFunc(o.Priors[:i], func(q sampler.Parameter) bool { return q.Name == p.Name }):
+		case indexOf(o.Priors[:i], p.Name) >= 0:
 			return fmt.Errorf("fit: there are two priors for %s: give one", p.Name)
 		}
 	}

@@ -41,9 +41,11 @@ func ParsePrior(text string) (sampler.Parameter, error) {
 		v = append(v, x)
 	}
 	p := sampler.Parameter{Name: parts[1]}
-	for _, name := range []string{"r", "K", "S", "theta", "sigma_p", "sigma_o", "x0"} {
-		if strings.EqualFold(name, p.Name) {
-			p.Name = name
+	for _, law := range laws {
+		for _, u := range unknownsOf(law, observationLaws[Gamma], true) {
+			if strings.EqualFold(u.Name, p.Name) {
+				p.Name = u.Name
+			}
 		}
 	}
 	switch family := strings.ToLower(parts[2]); {
@@ -77,54 +79,19 @@ func describePrior(prior sampler.Prior) string {
 	return fmt.Sprintf("your own, with 95%% between %.3g and %.3g", prior.Quantile(0.025), prior.Quantile(0.975))
 }
 
-// restrict cuts a prior off at zero, as all need but that of the exponential law's r.
-func (g Growth) restrict(p sampler.Parameter) sampler.Parameter {
+// restrict cuts a prior off at zero, unless its parameter may be negative.
+func restrict(p sampler.Parameter, signed bool) sampler.Parameter {
 	prior, ok := p.Prior.(interface {
 		sampler.Prior
 		CDF(float64) float64
 	})
-	if ok && prior.Quantile(0) < 0 && (g != Exponential || p.Name != "r") {
+	if ok && prior.Quantile(0) < 0 && !signed {
 		p.Prior = sampler.Truncated(prior, 0, math.Inf(1))
 	}
 	return p
 }
 
-// defaultPrior is vague, and centred where the scales of the counts and of their times suggest.
-func (c *scales) defaultPrior(name string, growth Growth, observation Observation, continuous bool) sampler.Prior {
-	around := func(median, logSD float64) sampler.Prior { return sampler.LogNormal(twoDigits(median), logSD) }
-	step := 1.0
-	if continuous {
-		step = c.interval
-	}
-	// A population that rises to its capacity within the series has r × span of about 4 to 10.
-	rate := min(5/c.span, 0.4/step)
-	switch name {
-	case "r":
-		if growth == Exponential {
-			return distuv.Normal{Sigma: twoDigits(2 * rate)}
-		}
-		return around(rate, 1.25)
-	case "K":
-		return around(c.highest, 1)
-	case "S":
-		return around(min(c.first, c.highest/5)/2, 1)
-	case "theta":
-		return around(1, 0.7)
-	case "x0":
-		return around(c.first, 1.25)
-	case "sigma_p":
-		return around(min(max(c.relativeJitter, 0.005), 0.15)/math.Sqrt(step), 1)
-	}
-	switch observation {
-	case Lognormal:
-		return around(min(max(c.relativeJitter, 0.005), 0.5), 1)
-	case NegativeBinomial:
-		return around(0.15, 1)
-	}
-	return around(max(c.jitter, 0.002*c.highest), 1)
-}
-
-func twoDigits(x float64) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
-	return x
+// indexOf finds a parameter by its name, in any letter case.
+func indexOf(parameters []sampler.Parameter, name string) int {
+	return slices.IndexFunc(parameters, func(p sampler.Parameter) bool { return strings.EqualFold(p.Name, name) })
 }

@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
+	"strconv"
 
 	"github.com/verhulst-go/verhulst/pkg/series"
 	"github.com/verhulst-go/verhulst/pkg/summary"
@@ -15,19 +14,17 @@ import (
 // fewestTimes is the least number of times with a count that is worth fitting.
 const fewestTimes = 4
 
-// scales describes a series: what the defaults are chosen by.
+// scales describes a series: what the clock and the kind of observation are chosen by.
 type scales struct {
 	series.Series           // from the first count to the last
 	times         []float64 // distinct, missing counts included
+	counted       []float64 // the distinct times that have a count
 
-	span, interval float64 // from the first time to the last, and typically between two
-	instant        float64 // an interval too short to tell from none
-	first, highest float64 // roughly the first size, and the largest count
-	lowest         float64
-	whole          bool // every count is a whole number
-
-	// How far counts stray from a line through their neighbours, as a standard deviation and as a share.
-	jitter, relativeJitter float64
+	span                    float64 // from the first time to the last
+	lowest, median, highest float64 // of the counts
+	leastPositive           float64
+	whole                   bool    // every count is a whole number
+	quantum                 float64 // the greatest number of which every count is a small multiple, or else zero
 }
 
 func measure(s series.Series, o Options) (*scales, error) {
@@ -41,7 +38,7 @@ func measure(s series.Series, o Options) (*scales, error) {
 		if math.IsNaN(count) {
 			continue
 		}
-		if count < 0 && o.Observation != Normal {
+		if count < 0 && o.Observation != Normal && o.ObservationLaw == nil {
 			return nil, fmt.Errorf("fit: the count at time %g is negative (%g): correct it or mark it as missing; if it is a true reading, "+
 				"such as one with a blank subtracted, use the state-space model with normal observations", s.Times[i], count)
 		}
@@ -68,27 +65,25 @@ func measure(s series.Series, o Options) (*scales, error) {
 	c.Series = series.Series{Times: s.Times[first : last+1], Counts: s.Counts[first : last+1]}
 	c.times = slices.Compact(slices.Clone(c.Times))
 	c.span = times[len(times)-1] - times[0]
-	c.interval, c.instant = spacing(counted)
-
-	positive := slices.DeleteFunc(slices.Clone(counts), func(x float64) bool { return x <= 0 })
-	c.first = max(stat.Mean(counts[:3], nil), slices.Min(positive)/2)
-	c.jitter = jitter(counts)
-	for i, x := range positive {
-		positive[i] = math.Log(x)
-	}
-	c.relativeJitter = jitter(positive)
+	c.counted, c.median, c.quantum = counted, summary.Quantile(counts, 0.5), quantum(counts, c.highest)
+	c.leastPositive = slices.Min(slices.DeleteFunc(counts, func(x float64) bool { return x <= 0 }))
 	return c, nil
 }
 
-// spacing returns the typical interval between distinct times, and one that is negligible beside it. The first is
-// the median, unless the times come in bursts: steps that short would take too long to cross the pauses.
-func spacing(times []float64) (interval, instant float64) {
-	intervals := differences(times)
-	median, mean := summary.Quantile(intervals, 0.5), stat.Mean(intervals, nil)
-	if mean > 10*median {
-		return mean, 1e-2 * mean
+// quantum returns the greatest common divisor of the counts, by Euclid's algorithm, or zero if the highest is
+// over 10,000 of it. Counts of individuals have a quantum of one individual, whatever unit they are written in.
+func quantum(counts []float64, highest float64) float64 {
+	divisor := highest
+	for _, count := range counts {
+		for rest := math.Abs(count); rest > 1e-9*highest; {
+			divisor, rest = rest, math.Abs(math.Remainder(divisor, rest))
+		}
+		if divisor < 1e-4*highest {
+			return 0
+		}
+		divisor = highest / math.Round(highest/divisor) // keeps rounding errors from adding up
 	}
-	return median, 1e-3 * median
+	return rounded(divisor, 10)
 }
 
 func differences(values []float64) []float64 {
@@ -99,47 +94,10 @@ func differences(values []float64) []float64 {
 	return all
 }
 
-// jitter estimates the standard deviation of noise on a smooth curve, from the median second difference.
-func jitter(values []float64) float64 {
-	bends := differences(differences(values))
-	if len(bends) == 0 {
-		return 0
-	}
-	for i, bend := range bends {
-		bends[i] = math.Abs(bend)
-	}
-	return summary.Quantile(bends, 0.5) / (0.6745 * math.Sqrt(6))
+// rounded keeps some significant digits.
+func rounded(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return x
 }
 
-// inSteps reports whether the times are whole steps apart, with some a single step, and few steps uncounted.
-func (c *scales) inSteps() bool {
-	intervals := differences(c.times)
-	return math.Round(slices.Min(intervals)) == 1 && c.span <= 10*float64(len(c.times)) &&
-		!slices.ContainsFunc(intervals, func(dt float64) bool { return math.Abs(dt-math.Round(dt)) > 1e-9 })
-}
-
-// ahead returns the times of a forecast: at most 50, and whole steps apart unless time is continuous.
-func (c *scales) ahead(horizon float64, continuous bool) ([]float64, error) {
-	if horizon == 0 {
-		horizon = max(math.Round(c.span/4/c.interval), 5) * c.interval
-	} else if horizon > 20*c.span {
-		return nil, fmt.Errorf("fit: the horizon %g is over 20 times the series' span of %g: give a shorter one", horizon, c.span)
-	}
-	n := min(math.Ceil(horizon/c.interval-1e-9), 50)
-	if continuous {
-		n = max(n, 5)
-	}
-	var times []float64
-	last := c.times[len(c.times)-1]
-	for i := 1.0; i <= n; i++ {
-		after := horizon * i / n
-		if !continuous {
-			after = math.Ceil(after - 1e-9)
-		}
-		times = append(times, last+after)
-	}
-	if len(times) == 0 || times[0] == last {
-		return nil, fmt.Errorf("fit: the horizon %g is too short to reach past the last time, %g: give a longer one", horizon, last)
-	}
-	return slices.Compact(times), nil
-}
+func twoDigits(x float64) float64 { return rounded(x, 2) }

@@ -25,6 +25,9 @@ type approximation struct {
 	used                []mixture
 	points              [][]float64
 	logProbs, logSource []float64 // of each point: under the posterior, and under the sum of those used
+
+	logWeights  []float64 // of each point, for importance sampling
+	logEvidence float64   // the logarithm of the integral of the prior times the likelihood
 }
 
 func (j *job) approximate(f logDensity) (*approximation, error) {
@@ -41,23 +44,21 @@ func (a *approximation) refine(rounds int) error {
 	const mostRounds, mostComponents, tooThin = 14, 24, 10
 	d := float64(len(a.peak))
 	for range mostRounds {
-		logWeights, err := a.explore()
-		if err != nil {
+		if err := a.explore(); err != nil {
 			return err
 		}
 		// While a few points hold all the weight, flatten it, so that the fit moves their way without collapsing.
-		weights, effective := importance(logWeights, 1)
+		weights, effective := importance(a.logWeights, 1)
 		for power, n := 0.7, effective; n < 8*d && power > 0.01; power *= 0.7 {
-			weights, n = importance(logWeights, power)
+			weights, n = importance(a.logWeights, power)
 		}
 		for range 3 {
 			a.fit = a.fit.refitted(a.points, weights)
 		}
 		rounds--
-		logMass := floats.LogSumExp(logWeights) + math.Log(float64(len(a.used))/float64(len(a.points)))
 		for added := 0; added < 2 && len(a.fit) < mostComponents && effective > 8*d; added++ {
 			i, logRatio := a.fit.defended(0.15).thinnest(a.points, a.logProbs)
-			if logRatio-logMass < math.Log(tooThin) {
+			if logRatio-a.logEvidence < math.Log(tooThin) {
 				break
 			}
 			a.patch(point{a.points[i], a.logProbs[i]})
@@ -70,8 +71,8 @@ func (a *approximation) refine(rounds int) error {
 	return nil
 }
 
-// explore draws one round of points, and returns the log weights of all so far.
-func (a *approximation) explore() ([]float64, error) {
+// explore draws one round of points, and weighs all so far.
+func (a *approximation) explore() error {
 	size, old := 100+60*len(a.peak), len(a.points)
 	source := a.fit.defended(0.3)
 	for range size {
@@ -94,7 +95,8 @@ func (a *approximation) explore() ([]float64, error) {
 	a.used = append(a.used, source)
 	_, effective := importance(latest, 1)
 	a.efficiency = (a.efficiency + effective/float64(size)) / float64(min(len(a.used), 2))
-	return logWeights, err
+	a.logWeights, a.logEvidence = logWeights, floats.LogSumExp(logWeights)+math.Log(float64(len(a.used))/float64(len(a.points)))
+	return err
 }
 
 // patch gives a component of its own to a place where the fit is so thin that a chain would stick (Raftery and Bao 2010).

@@ -12,6 +12,10 @@ type Draws struct {
 	Names   []string // of the parameters
 	Chains  []Chain
 	Elapsed time.Duration // on the clock, warm-up included
+
+	// LogEvidence estimates the log marginal likelihood, as [Target.Evidence] does. Only Independence, GridMCMC and
+	// ParticleMH set it.
+	LogEvidence float64
 }
 
 // A Chain is one run of a sampler. Its slices have one entry for each draw.

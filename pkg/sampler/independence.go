@@ -29,8 +29,11 @@ func (j *job) independence(method string, t Target, a *approximation) (*Draws, e
 			jumpers[chain] = &jumper{walker{j.space, f, rnd, at}, q, jumps, walking, logQ, at, at.logProb - logQ}
 			return jumpers[chain], nil
 		})
-		if err != nil || attempt == attempts || t.Estimate != nil || !mixedBadly(d) {
-			return d, err
+		if err != nil {
+			return nil, err
+		}
+		if d.LogEvidence = a.logEvidence; attempt == attempts || t.Estimate != nil || !mixedBadly(d) {
+			return d, nil
 		}
 		for _, k := range jumpers {
 			a.patch(k.stickiest)

@@ -58,7 +58,7 @@ func (c *course) checkContinuous(j *job, peak mode) error {
 	}
 	extinct, runs, rnd := 0.0, 0.0, rng.Stream(j.seed, -3)
 	for range 20 {
-		if result, err := grid.Run(c.Model(p), c.Counts); err == nil {
+		if result, err := c.grid().Run(c.Model(p), c.Counts); err == nil {
 			extinct, runs = extinct+result.Smoothed[len(result.Smoothed)-1].Extinct, runs+1
 			if extinct == 0 {
 				return nil // a living population was counted last

@@ -35,12 +35,25 @@ func (j *job) modes(f logDensity) ([]mode, error) {
 	}
 	slices.SortStableFunc(peaks, func(a, b point) int { return cmp.Compare(b.logProb, a.logProb) })
 	var found []mode
+	known := func(p point) bool {
+		return slices.ContainsFunc(found, func(m mode) bool { return m.shape.squaredDistance(m.u, p.u) < 2 })
+	}
 	for _, p := range peaks {
-		known := slices.ContainsFunc(found, func(m mode) bool { return m.shape.squaredDistance(m.u, p.u) < 2 })
-		if !known && p.logProb >= peaks[0].logProb-negligible {
+		if !known(p) && p.logProb >= peaks[0].logProb-negligible {
 			found = append(found, mode{p, curvature(f, p)})
 		}
 	}
+	if j.twins == nil {
+		return found, nil
+	}
+	for _, u := range j.twins(found[0].u) {
+		if twin := (point{u, f(u)}); twin.logProb >= peaks[0].logProb-negligible/2 {
+			if twin = j.climb(f, twin); !known(twin) {
+				found = append(found, mode{twin, curvature(f, twin)})
+			}
+		}
+	}
+	slices.SortStableFunc(found, func(a, b mode) int { return cmp.Compare(b.logProb, a.logProb) })
 	return found, nil
 }
 

@@ -42,6 +42,8 @@ type job struct {
 	began   time.Time
 	done    int                     // iterations, for Progress
 	explain func(p []float64) error // why p is impossible; may be nil
+
+	twins func(u []float64) [][]float64 // where other modes may lie, given one; may be nil
 }
 
 func newJob(ctx context.Context, parameters []Parameter, s, usual Settings, seed uint64) (*job, error) {

@@ -1,6 +1,7 @@
 package sampler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,13 +23,15 @@ type StateSpace struct {
 	Model func(p []float64) model.StateSpace
 
 	Counts series.Series
+
+	// Tolerance is that of the grid filter. Zero means 1e-3, which is far less than the Monte Carlo error of any run.
+	Tolerance float64
 }
 
-// grid is accurate to far less than the Monte Carlo error of any run.
-var grid = filter.Grid{Tolerance: 1e-3}
+func (ss StateSpace) grid() filter.Grid { return filter.Grid{Tolerance: cmp.Or(ss.Tolerance, 1e-3)} }
 
 func (ss StateSpace) logLikelihood(p []float64) float64 {
-	return unless(grid.LogLikelihood(ss.Model(p), ss.Counts))
+	return unless(ss.grid().LogLikelihood(ss.Model(p), ss.Counts))
 }
 
 // unless returns a filter's log-likelihood, unless the filter failed.
@@ -53,9 +56,10 @@ func (ss StateSpace) newJob(ctx context.Context, s, usual Settings, seed uint64)
 		return nil, err
 	}
 	j.explain = func(p []float64) error {
-		_, err := grid.LogLikelihood(ss.Model(p), ss.Counts)
+		_, err := ss.grid().LogLikelihood(ss.Model(p), ss.Counts)
 		return err
 	}
+	j.twins = func(u []float64) [][]float64 { return ss.twinStarts(j.space, u) }
 	return j, nil
 }
 
@@ -114,7 +118,7 @@ func (ss StateSpace) chooseFilter(j *job, m model.StateSpace) (filter.Particle, 
 
 // guidePays reports whether n guided particles miss the likelihood by less than 2n plain ones, which cost the same.
 func (ss StateSpace) guidePays(m model.StateSpace, n int, seed uint64) bool {
-	exact := unless(grid.LogLikelihood(m, ss.Counts))
+	exact := unless(ss.grid().LogLikelihood(m, ss.Counts))
 	misses := func(p filter.Particle) (sum float64) {
 		for i := range 16 {
 			miss := unless(p.LogLikelihood(m, ss.Counts, rng.Split(seed, i))) - exact

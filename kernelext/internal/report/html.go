@@ -19,6 +19,7 @@ var pageSource string
 type page struct {
 	*Job
 	Tally            string
+	Example          *fit.Result // any of the results, for the account of the methods
 	Overview         template.HTML
 	Sections         []section
 	ECharts, Runtime template.JS
@@ -27,9 +28,9 @@ type page struct {
 type section struct {
 	Series
 	Extent, Reasons              string
-	Findings                     []string
+	Findings, Remarks            []string
 	Fit, Estimates, Ahead, Check template.HTML
-	Comparison                   template.HTML
+	Models, Backtest, Comparison template.HTML
 }
 
 // WriteHTML writes the job as one web page. Given the source of ECharts the page needs nothing else;
@@ -45,6 +46,7 @@ func (j *Job) WriteHTML(w io.Writer, echarts []byte) error {
 	for _, s := range j.Series {
 		p.Sections = append(p.Sections, p.section(s))
 		names, results = append(names, s.Name), append(results, s.Result)
+		p.Example = cmp.Or(p.Example, s.Result)
 	}
 	if len(names) > 1 {
 		p.Tally, p.Overview = j.tally(), p.figure(plot.Overview(names, results))+table(j.overview())
@@ -62,7 +64,7 @@ func (p *page) section(s Series) section {
 		time += " (" + p.TimeUnit + ")"
 	}
 	out := section{
-		Series: s, Extent: extent(r), Reasons: p.reasons(r), Findings: p.findings(r),
+		Series: s, Extent: extent(r), Reasons: p.reasons(r), Findings: p.Findings(s), Remarks: remarks(r),
 		Fit:       p.figure(plot.Fit(r).Axes(time, cmp.Or(p.CountName, "population size"))),
 		Estimates: table(p.estimates(r)),
 		Check:     p.figure(plot.Residuals(r).Axes(time, "standard deviations").Height(240)),
@@ -73,7 +75,13 @@ func (p *page) section(s Series) section {
 	if n := len(r.Forecast.Risk); n > 0 && r.Forecast.Risk[n-1] >= 0.001 {
 		out.Ahead += p.figure(plot.Risk(r).Axes(time, "chance by then (%)").Height(240))
 	}
-	if r.Model == fit.StateSpace {
+	if len(r.Models) > 1 {
+		out.Models = table(plot.Models(r))
+	}
+	if s.Hindcast != nil {
+		out.Backtest = p.figure(plot.Hindcast(r.Counts, s.Hindcast).Axes(time, cmp.Or(p.CountName, "count"))) + table(hindcast(s.Hindcast))
+	}
+	if r.Draws != nil {
 		if out.Check += table(p.priors(r)); len(p.Series) == 1 {
 			out.Check += p.figure(plot.Posteriors(r.Draws, r.Priors())) + p.figure(plot.Traces(r.Draws))
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"io"
+	"math"
 
 	"github.com/verhulst-go/verhulst/pkg/filter"
 	"github.com/verhulst-go/verhulst/pkg/fit"
@@ -37,7 +38,7 @@ type jsonFit struct {
 	Warnings     []string                 `json:"warnings"`
 	LogLik       *number                  `json:"loglik,omitempty"`
 	Description  string                   `json:"description"`
-	Growth       fit.Growth               `json:"growth"`
+	Growth       string                   `json:"growth"`
 	Observation  fit.Observation          `json:"observation,omitempty"`
 	Continuous   bool                     `json:"continuous"`
 	TimeUnit     string                   `json:"time_unit"`
@@ -48,6 +49,51 @@ type jsonFit struct {
 	Risk         *jsonRisk                `json:"risk"`
 	Residuals    jsonResiduals            `json:"residuals"`
 	Comparison   []jsonRank               `json:"comparison,omitempty"`
+
+	Method         fit.Method      `json:"method"`
+	Noise          fit.Noise       `json:"noise,omitempty"`
+	Step           float64         `json:"step,omitempty"`
+	AIC            *number         `json:"aic,omitempty"`
+	AICc           *number         `json:"aicc,omitempty"`
+	Trend          jsonTrend       `json:"trend"`
+	Models         []jsonModel     `json:"models"`
+	ForecastCounts jsonStates      `json:"forecast_counts"`
+	Extinction     *jsonExtinction `json:"extinction,omitempty"`
+	Remarks        []string        `json:"remarks"`
+	Caveat         string          `json:"parameters_caveat,omitempty"`
+	Hindcast       *jsonHindcast   `json:"hindcast,omitempty"`
+}
+
+type jsonTrend struct {
+	Estimate             number `json:"estimate"`
+	Lower                number `json:"lower"`
+	Upper                number `json:"upper"`
+	ProbabilityOfDecline number `json:"probability_of_decline"`
+}
+
+type jsonModel struct {
+	Name   string `json:"name"`
+	Weight number `json:"weight"`
+}
+
+type jsonExtinction struct {
+	Level       number `json:"level"`
+	Probability number `json:"probability"`
+}
+
+type jsonHindcast struct {
+	Time  []number       `json:"time"`
+	Count []number       `json:"count"`
+	Fit   jsonPrediction `json:"fit"`
+	Walk  jsonPrediction `json:"random_walk"`
+}
+
+type jsonPrediction struct {
+	Estimate []number `json:"estimate"`
+	Lower    []number `json:"lower"`
+	Upper    []number `json:"upper"`
+	Held     int      `json:"held"`
+	Score    number   `json:"score"`
 }
 
 type jsonParameter struct {
@@ -71,6 +117,8 @@ type jsonRisk struct {
 	Threshold   number   `json:"threshold"`
 	Time        []number `json:"time"`
 	Probability []number `json:"probability"`
+	Lower       []number `json:"lower,omitempty"`
+	Upper       []number `json:"upper,omitempty"`
 }
 
 type jsonResiduals struct {
@@ -79,11 +127,11 @@ type jsonResiduals struct {
 }
 
 type jsonRank struct {
-	Growth fit.Growth `json:"growth"`
-	Score  number     `json:"score"`
-	Behind number     `json:"behind"`
-	SE     number     `json:"se"`
-	Error  string     `json:"error,omitempty"`
+	Growth string `json:"growth"`
+	Score  number `json:"score"`
+	Behind number `json:"behind"`
+	SE     number `json:"se"`
+	Error  string `json:"error,omitempty"`
 }
 
 // WriteJSON writes the job as one line of JSON, in the form that docs/fitting.md describes.
@@ -119,25 +167,40 @@ func (j *Job) jsonOf(s Series) jsonFit {
 	}
 	out := jsonFit{
 		Name: s.Name, Model: r.Model, Parameters: map[string]jsonParameter{}, Warnings: append([]string{}, r.Warnings...),
-		Description: r.Description, Growth: r.Growth, Observation: r.Observation, Continuous: r.Continuous, TimeUnit: j.TimeUnit, Seed: j.Seed,
+		Description: r.Description, Growth: r.Law, Observation: r.Observation, Continuous: r.Continuous, TimeUnit: j.TimeUnit, Seed: j.Seed,
 		DoublingTime: estimate(r.DoublingTime), States: states(r.Times, r.States), Forecast: states(r.Forecast.Times, r.Forecast.States),
 		Residuals: jsonResiduals{numbers(r.Residuals.Times), numbers(r.Residuals.Counts)},
+		Method:    r.Method, Noise: r.Noise, Step: r.Step, Remarks: append([]string{}, r.Remarks...), Caveat: r.Caveat,
+		Trend:          jsonTrend{number(r.Trend.Estimate), number(r.Trend.Lower), number(r.Trend.Upper), number(r.Trend.ProbabilityOfDecline)},
+		ForecastCounts: states(r.Forecast.Times, r.Forecast.Counts),
+	}
+	for _, m := range r.Models {
+		out.Models = append(out.Models, jsonModel{m.Name, number(m.Weight)})
+	}
+	if e := r.Extinction; e != nil {
+		out.Extinction = &jsonExtinction{number(e.Level), number(e.Probability)}
+	}
+	if b := s.Hindcast; b != nil {
+		prediction := func(p fit.Prediction) jsonPrediction {
+			return jsonPrediction{numbers(p.Estimate), numbers(p.Lower), numbers(p.Upper), p.Held, number(p.Score)}
+		}
+		out.Hindcast = &jsonHindcast{numbers(b.Hidden.Times), numbers(b.Hidden.Counts), prediction(b.Fit), prediction(b.Walk)}
 	}
 	for _, p := range r.Parameters {
 		e := estimate(p)
-		if r.Model == fit.StateSpace {
+		if r.Draws != nil {
 			e.SD, e.RHat, e.ESSBulk = new(number(p.SD)), new(number(p.RHat)), new(number(p.ESSBulk))
 		}
 		out.Parameters[p.Name] = e
 	}
-	if r.Model == fit.Diffusion {
-		out.LogLik = new(number(r.LogLikelihood))
+	if !math.IsNaN(r.AIC) {
+		out.LogLik, out.AIC, out.AICc = new(number(r.LogLikelihood)), new(number(r.AIC)), new(number(r.AICc))
 	}
 	if f := r.Forecast; len(f.Risk) > 0 {
-		out.Risk = &jsonRisk{number(f.Threshold), numbers(f.Times), numbers(f.Risk)}
+		out.Risk = &jsonRisk{number(f.Threshold), numbers(f.Times), numbers(f.Risk), numbers(f.RiskLower), numbers(f.RiskUpper)}
 	}
 	for _, rank := range s.Ranks {
-		out.Comparison = append(out.Comparison, jsonRank{rank.Growth, number(rank.Score), number(rank.Behind), number(rank.SE), rank.Err})
+		out.Comparison = append(out.Comparison, jsonRank{rank.Law, number(rank.Score), number(rank.Behind), number(rank.SE), rank.Err})
 	}
 	return out
 }

@@ -2,13 +2,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/verhulst-go/verhulst/kernelext/display"
 	"github.com/verhulst-go/verhulst/pkg/fit"
 )
 
@@ -33,6 +33,8 @@ type Series struct {
 	Result *fit.Result
 	Err    error
 	Ranks  []fit.Rank // if growth laws were compared
+
+	Hindcast *fit.Backtest // if one was asked for
 }
 
 // Failed returns the number of series without a result.
@@ -63,35 +65,26 @@ func (j *Job) units() string {
 	return j.TimeUnit
 }
 
-// findings says in a few sentences what a result means.
-func (j *Job) findings(r *fit.Result) []string {
-	rate, k, doubling := r.Parameter("r"), r.Parameter("K"), r.DoublingTime
-	lines := []string{fmt.Sprintf("The growth rate r is %s per %s (95%% interval: %s).", round(rate.Estimate), j.unit(), interval(rate))}
-	subject := "A small population"
-	if r.Growth == fit.Gompertz || r.Growth == fit.Allee {
-		subject = "At its starting size, the population"
+// rateUnit is the time to which a result's rates refer.
+func (j *Job) rateUnit(r *fit.Result) string {
+	if r.Continuous || r.Step == 1 {
+		return j.unit()
 	}
-	if finite(doubling.Estimate) {
-		lines = append(lines, fmt.Sprintf("%s doubles in %s %s (%s).", subject, round(doubling.Estimate), j.units(), interval(doubling)))
-	} else {
-		lines = append(lines, subject+" is not expected to grow, so there is no doubling time.")
-	}
-	if finite(k.Estimate) {
-		lines = append(lines, fmt.Sprintf("The carrying capacity K is %s (%s).", round(k.Estimate), interval(k)))
-	} else if math.IsInf(k.Estimate, 1) {
-		lines = append(lines, "The counts show no sign of levelling off, so the carrying capacity K has no estimate.")
-	}
-	if f, last := r.Forecast, len(r.Forecast.States)-1; last >= 0 {
-		end, when := f.States[last], moment(f.Times[last])
-		line := fmt.Sprintf("The forecast for time %s is %s", when, round(end.Quantile(0.5)))
-		if r.Model != fit.Curve {
-			line += fmt.Sprintf(" (%s to %s)", round(end.Quantile(0.025)), round(end.Quantile(0.975)))
+	return fmt.Sprintf("step of %.6g %s", r.Step, j.units())
+}
+
+// commonRateUnit is rateUnit for all the series.
+func (j *Job) commonRateUnit() string {
+	common := ""
+	for _, s := range j.Series {
+		if s.Result == nil {
+			continue
+		} else if common != "" && common != j.rateUnit(s.Result) {
+			return "step of each series, or " + j.unit() + " if it has none"
 		}
-		if lines = append(lines, line+"."); len(f.Risk) > 0 {
-			lines = append(lines, fmt.Sprintf("The risk of falling to %.10g or below by then is %s.", f.Threshold, percent(f.Risk[last])))
-		}
+		common = j.rateUnit(s.Result)
 	}
-	return lines
+	return cmp.Or(common, j.unit())
 }
 
 // extent says how much data there was.
@@ -107,94 +100,6 @@ func extent(r *fit.Result) string {
 		text += fmt.Sprintf(", with %d missing", missing)
 	}
 	return text
-}
-
-// reasons says what the model assumes, and why its form was chosen.
-func (j *Job) reasons(r *fit.Result) string {
-	switch r.Model {
-	case fit.Curve:
-		return "All scatter is taken as error in the counts. The intervals are profile intervals. The forecast is the curve itself, with no band and no risk."
-	case fit.Diffusion:
-		return "All scatter is taken as real change in the population. The intervals are profile intervals. The forecast leaves out the doubt about the parameters."
-	}
-	text := "The scatter is shared between real change and error in the counts. Time moves in steps because the counts are whole units apart."
-	if r.Continuous {
-		text = "The scatter is shared between real change and error in the counts. Time is continuous because the counts are not at steps of one unit."
-	}
-	if j.Options.Observation == fit.Automatic {
-		text += map[fit.Observation]string{
-			fit.Gamma:            " Gamma observations are the default for positive counts.",
-			fit.Lognormal:        " Lognormal observations, whose error grows with the population, fitted clearly better than gamma ones.",
-			fit.Normal:           " Observations are normal because the data hold a zero and are not whole numbers.",
-			fit.NegativeBinomial: " Observations are negative binomial because the counts are whole numbers with a zero.",
-		}[r.Observation]
-	}
-	return text + " Estimates are posterior medians."
-}
-
-func (j *Job) meaning(r *fit.Result, name string) string {
-	if name == "sigma_o" && (r.Observation == fit.Lognormal || r.Observation == fit.NegativeBinomial) {
-		return "error of a count, relative"
-	}
-	return map[string]string{
-		"r": "growth rate, per " + j.unit(), "K": "carrying capacity", "S": "Allee threshold", "theta": "shape of crowding",
-		"sigma2": "process variance, per " + j.unit(), "sigma_p": "process noise, relative", "sigma_o": "error of a count", "x0": "starting size",
-	}[name]
-}
-
-func (j *Job) estimates(r *fit.Result) *display.Table {
-	t := display.NewTable("Estimates", "parameter", "estimate", "95% from", "to", "meaning")
-	for _, p := range r.Parameters {
-		t.Row(p.Name, p.Estimate, p.Lower, p.Upper, j.meaning(r, p.Name))
-	}
-	return t.Row("doubling", r.DoublingTime.Estimate, r.DoublingTime.Lower, r.DoublingTime.Upper, "doubling time, in "+j.units())
-}
-
-// priors is for the state-space model alone.
-func (j *Job) priors(r *fit.Result) *display.Table {
-	t := display.NewTable("Priors and convergence", "parameter", "prior", "source", "R-hat", "bulk ESS")
-	for _, p := range r.Parameters {
-		source := "default"
-		for _, given := range j.Options.Priors {
-			if given.Name == p.Name {
-				source = "yours"
-			}
-		}
-		t.Row(p.Name, p.Prior, source, p.RHat, math.Floor(p.ESSBulk))
-	}
-	return t
-}
-
-// forecast tabulates up to six of the forecast's times, ending with the last.
-func forecast(r *fit.Result) *display.Table {
-	f, columns := r.Forecast, []string{"time", "size", "95% from", "to", fmt.Sprintf("risk of %.10g or below", r.Forecast.Threshold)}
-	if r.Model == fit.Curve {
-		columns = columns[:2]
-	}
-	t, n := display.NewTable("Forecast", columns...), len(f.States)
-	stride := (n + 5) / 6
-	for i := (n - 1) % stride; i < n; i += stride {
-		row := []any{moment(f.Times[i]), f.States[i].Quantile(0.5), f.States[i].Quantile(0.025), f.States[i].Quantile(0.975), nil}
-		if len(f.Risk) > 0 {
-			row[4] = percent(f.Risk[i])
-		}
-		t.Row(row[:len(columns)]...)
-	}
-	return t
-}
-
-func (j *Job) overview() *display.Table {
-	t := display.NewTable(fmt.Sprintf("Estimates with 95%% intervals; r is per %s, and doubling times are in %s", j.unit(), j.units()),
-		"series", "r", "from", "to", "K", "from", "to", "doubling", "warnings")
-	for _, s := range j.Series {
-		if s.Result == nil {
-			t.Row(printable(s.Name), nil, nil, nil, nil, nil, nil, nil, "failed")
-			continue
-		}
-		r, k := s.Result.Parameter("r"), s.Result.Parameter("K")
-		t.Row(printable(s.Name), r.Estimate, r.Lower, r.Upper, k.Estimate, k.Lower, k.Upper, s.Result.DoublingTime.Estimate, len(s.Result.Warnings))
-	}
-	return t
 }
 
 // tally says how the series of a large job fared.
@@ -240,6 +145,8 @@ func interval(p fit.Parameter) string {
 
 func percent(p float64) string {
 	switch {
+	case math.IsNaN(p):
+		return "unknown"
 	case p < 0.001:
 		return "under 0.1%"
 	case p > 0.99:

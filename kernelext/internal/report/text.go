@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -26,19 +27,27 @@ func (j *Job) textOfOne(s Series) []string {
 	r := s.Result
 	parts := []string{
 		wrap("", j.File+": "+extent(r)+"."),
+		list("In short", j.Findings(s)),
 		wrap("", fmt.Sprintf("Model: %v, that is, %s. %s", r.Model, r.Description, j.reasons(r))),
 	}
-	if r.Model == fit.StateSpace {
-		parts = append(parts, j.priors(r).String())
+	if len(r.Models) > 1 {
+		parts = append(parts, plot.Models(r).String())
 	}
-	parts = append(parts, j.estimates(r).String())
 	if len(r.Forecast.States) > 0 {
 		parts = append(parts, forecast(r).String())
+	}
+	if s.Hindcast != nil {
+		parts = append(parts, hindcast(s.Hindcast).String())
+	}
+	if parts = append(parts, j.estimates(r).String()); r.Draws != nil {
+		parts = append(parts, j.priors(r).String())
 	}
 	if s.Ranks != nil {
 		parts = append(parts, plot.Ranks(s.Ranks).String())
 	}
-	parts = append(parts, list("In short", j.findings(r)))
+	if remarks := remarks(r); len(remarks) > 0 {
+		parts = append(parts, list("Remarks", remarks))
+	}
 	if len(r.Warnings) == 0 {
 		return append(parts, "No warnings.")
 	}
@@ -56,11 +65,22 @@ func (j *Job) textOfMany() []string {
 		if len(s.Result.Warnings) > 0 {
 			parts = append(parts, list("Warnings for "+name, s.Result.Warnings))
 		}
+		if lines := extinction(s.Result); lines != nil {
+			parts = append(parts, wrap("", name+": "+lines[0]))
+		}
+		if s.Hindcast != nil {
+			parts = append(parts, wrap("", name+": "+hindcastVerdict(s.Hindcast)))
+		}
 		if s.Ranks != nil {
 			parts = append(parts, name+": "+plot.Ranks(s.Ranks).String())
 		}
 	}
 	return append(parts, "For each series' model, priors, forecast and risk, add --report FILE.html or --json.")
+}
+
+// remarks leaves out the one that the findings have made already.
+func remarks(r *fit.Result) []string {
+	return slices.DeleteFunc(slices.Clone(r.Remarks), func(remark string) bool { return remark == r.Caveat })
 }
 
 func list(title string, items []string) string {

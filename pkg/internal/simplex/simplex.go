@@ -6,8 +6,13 @@ package simplex
 
 import "math"
 
+// Most is the greatest number of coordinates.
+const Most = 16
+
 // A Point holds the coordinates. It is an array so that a search allocates nothing.
-type Point interface{ [3]float64 | [6]float64 }
+type Point interface {
+	[3]float64 | [6]float64 | [Most]float64
+}
 
 type vertex[X Point] struct {
 	x X
@@ -17,7 +22,7 @@ type vertex[X Point] struct {
 // Climb maximises f over the first n coordinates of x, until the values at the vertices agree within tol or it
 // has taken the given steps. It returns the best point, f there, and whether they agreed. f may be -Inf, but not NaN.
 func Climb[X Point](f func(X) float64, x X, n int, tol float64, steps int) (best X, height float64, settled bool) {
-	var store [7]vertex[X]
+	var store [Most + 1]vertex[X]
 	v := store[:n+1]
 	for i := range v {
 		v[i].x = x

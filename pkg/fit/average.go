@@ -1,0 +1,124 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/verhulst-go/verhulst/pkg/rng"
+	"github.com/verhulst-go/verhulst/pkg/sampler"
+	"github.com/verhulst-go/verhulst/pkg/summary"
+)
+
+// averaged lists the laws of an average, with their prior weights: a third each for no pattern, a trend and density
+// dependence. The logistic map is not among them, since it takes a population that overshoots its capacity to zero,
+// and so would invent a risk of extinction for any large and noisy one. The Ricker law has its shape without that.
+var averaged = []struct {
+	growth Growth
+	weight float64
+}{{RandomWalk, 1.0 / 3}, {SteadyTrend, 1.0 / 3}, {Gompertz, 1.0 / 6}, {Ricker, 1.0 / 6}}
+
+// average fits the laws of an average, and returns them with their weights: by Bayesian model averaging
+// (Hoeting and others 1999), or under maximum likelihood by Akaike weights (Burnham and Anderson 2002).
+func (j *job) average(r *Result, d *design) (members []member, weights []float64, err error) {
+	var names []string
+	for _, a := range averaged {
+		m, err := j.weigh(j.rival(d, a.growth), discounts(d), forecastDraws)
+		if err != nil {
+			return nil, nil, fmt.Errorf("fit: the %v model could not be fitted, so choose one growth law: %w", a.growth, err)
+		}
+		members, weights = append(members, m), append(weights, math.Log(a.weight)+m.logEvidence)
+		names = append(names, m.law.label(d.continuous()))
+	}
+	total := floats.LogSumExp(weights)
+	for i := range weights {
+		weights[i] = math.Exp(weights[i] - total)
+		r.Models = append(r.Models, Weight{names[i], weights[i]})
+	}
+	r.Description = fmt.Sprintf("a weighted average of models (%s) %s", strings.Join(names, ", "), d.describeParts())
+	return members, weights, nil
+}
+
+// discounts weighs each time's term of the log-likelihood by exp(-age/memory), as in a power prior (Ibrahim and
+// Chen 2000). Real populations do not keep their trend, level or noise for ever, so recent counts say more of the
+// future than old ones. The memory is 20 intervals, or half of the series if that is longer.
+func discounts(d *design) []float64 {
+	weights := slices.Compact(slices.Clone(d.counts.Times))
+	last := weights[len(weights)-1]
+	memory := max(20*d.hints.interval, (last-weights[0])/2)
+	for i, t := range weights {
+		weights[i] = math.Exp((t - last) / memory)
+	}
+	return weights
+}
+
+// rival returns a model to weigh beside d, with its observations and another law. It shares the user's priors for the
+// noises and for K. The Ricker law's r means what the logistic's does, and shares that too.
+func (j *job) rival(d *design, g Growth) *design {
+	// The capacity is centred among the counts, so that the priors favour neither a rise nor a fall.
+	given := []sampler.Parameter{{Name: capacity.Name, Prior: around(d.hints.level, twoDigits(1.5*d.hints.spread))}}
+	// A rate read off the autocorrelation would count the evidence for density dependence twice, so it serves only for a plain cycle.
+	if h := d.hints; h.recovery < 1.3 && laws[g].hasCapacity() {
+		given = append(given, sampler.Parameter{Name: growthRate.Name, Prior: around(min(h.recovery, 0.2)/h.interval, 1.1)})
+	}
+	defaults := d.with(d.law, d.observer, d.start, nil)
+	for i, p := range d.parameters {
+		shared := i >= len(d.law.Unknowns) || j.Growth == Average && (p.Name == capacity.Name || g == Ricker)
+		if shared && d.priors[i] != defaults.priors[i] { // writing out a default prior changes nothing
+			given = slices.Insert(given, 0, p)
+		}
+	}
+	rival := d.with(laws[g], d.observer, vagueStart, given)
+	if j.Growth != Average {
+		rival.noise = LognormalNoise
+	}
+	return rival
+}
+
+// weigh fits a model, and returns it with its evidence and n draws. Maximum likelihood takes no discounts.
+func (j *job) weigh(d *design, discounts []float64, n int) (m member, err error) {
+	if j.Method == MaximumLikelihood {
+		best, err := j.maximum(d.with(d.law, d.observer, FreeStart, nil))
+		return best.member, err
+	}
+	m.design = d
+	_, err = d.refined(func() (points [][]float64, err error) {
+		m.logEvidence, m.draws, err = d.target(discounts).Evidence(j.ctx, n, rng.Split(j.seed, -1-slices.Index(laws, d.law)))
+		return spread(m.draws, min(12, len(m.draws))), err
+	})
+	return m, err
+}
+
+// spread returns n draws from evenly across a list, which repeat if the list is shorter.
+func spread(draws [][]float64, n int) [][]float64 {
+	picked := make([][]float64, n)
+	for i := range picked {
+		picked[i] = draws[(2*i+1)*len(draws)/(2*n)]
+	}
+	return picked
+}
+
+// trend fits a steady trend to all the counts alike, and fills in the result's Trend.
+func (j *job) trend(r *Result, d *design) (member, error) {
+	const draws = 1000
+	d = j.rival(d, SteadyTrend)
+	if j.Method == MaximumLikelihood {
+		return j.likeliestTrend(r, d)
+	}
+	m, err := j.weigh(d, nil, draws)
+	if err != nil {
+		return m, err
+	}
+	rates, falling := make([]float64, draws), 0.0
+	for k, p := range m.draws {
+		if rates[k] = p[0] / d.unit(); p[0] < 0 {
+			falling++
+		}
+	}
+	lower, upper := summary.Interval(rates, 0.95)
+	r.Trend = Trend{summary.Quantile(rates, 0.5), lower, upper, (falling + 0.5) / (draws + 1)}
+	return m, nil
+}

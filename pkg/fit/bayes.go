@@ -1,0 +1,81 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
+	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/sampler"
+)
+
+// target returns the posterior, with each time's term of the log-likelihood weighted unless weights is nil.
+func (d *design) target(weights []float64) sampler.Target {
+	return sampler.Target{Parameters: d.parameters, LogLikelihood: func(p []float64) float64 {
+		return d.logLikelihood(p, weights, samplingTolerance)
+	}}
+}
+
+// sample fits one law by Markov chain Monte Carlo, and fills in its parameters.
+func (j *job) sample(r *Result, d *design) (member, error) {
+	settings := j.Sampling
+	settings.Draws = cmp.Or(settings.Draws, 1000)
+	coarse, err := d.refined(func() (points [][]float64, err error) {
+		if d.isLogLinear() {
+			r.Draws, err = d.target(nil).Independence(j.ctx, settings, j.seed)
+		} else {
+			build := func(p []float64) model.StateSpace { m, _ := d.model(p); return m }
+			r.Draws, err = sampler.StateSpace{Parameters: d.parameters, Model: build, Counts: d.counts, Tolerance: samplingTolerance}.GridMCMC(j.ctx, settings, j.seed)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return r.Draws.Thin(12), nil
+	})
+	if err != nil {
+		return member{}, err
+	}
+	m := member{d, r.Draws.Thin(r.Draws.Len()), r.Draws.LogEvidence}
+	for i, s := range r.Draws.Summaries() {
+		u := d.unknowns[i]
+		r.Parameters = append(r.Parameters, Parameter{s.Name, s.Median, s.Lower, s.Upper, s.SD, s.RHat, s.ESSBulk, d.priors[i], u.Meaning, u.Kind})
+	}
+	doublings := make([]float64, len(m.draws))
+	for k, p := range m.draws {
+		doublings[k], _ = d.doublingTime(p)
+	}
+	slices.Sort(doublings) // some may be infinite, so no interpolating between them
+	at := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, doublings, nil) }
+	centre := m.centre()
+	r.DoublingTime = d.describeDoubling(centre, at(0.5), at(0.025), at(0.975))
+	r.LogLikelihood = d.logLikelihood(centre, nil, 1e-5)
+	r.Warnings = slices.Concat(r.Warnings, r.Draws.Warnings(), coarse)
+	r.checkPosterior(d)
+	r.Scores, err = j.waic(d, r.Draws.Thin(j.scoredDraws))
+	return m, err
+}
+
+// waic returns each time's part of the widely applicable information criterion (Watanabe 2010), on the scale of a
+// log probability: ln mean(exp term) - var(term) over the draws, where a term is the log probability of the time's
+// counts given the earlier ones.
+func (j *job) waic(d *design, draws [][]float64) (scores []float64, err error) {
+	terms := make([][]float64, len(draws))
+	if err := parallel.For(len(draws), func(k int) (err error) {
+		terms[k], err = d.terms(draws[k], samplingTolerance)
+		return cmp.Or(j.ctx.Err(), err)
+	}); err != nil {
+		return nil, err
+	}
+	column := make([]float64, len(draws))
+	for t := range terms[0] {
+		for k := range draws {
+			column[k] = terms[k][t]
+		}
+		scores = append(scores, floats.LogSumExp(column)-math.Log(float64(len(draws)))-stat.PopVariance(column, nil))
+	}
+	return scores, nil
+}

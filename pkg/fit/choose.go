@@ -1,0 +1,118 @@
+package fit
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/verhulst-go/verhulst/pkg/internal/simplex"
+	"github.com/verhulst-go/verhulst/pkg/series"
+)
+
+// design builds the state-space model that the options ask for. It also says why it chose the kind of observation, if it did.
+func (j *job) design() (d *design, reason string, err error) {
+	_, law := j.law()
+	blank := design{clock: j.clock, noise: j.noise(), substep: 1.5 * j.clock.interval}
+	blank.counts = series.Series{Times: j.clock.modelTimes(j.scales.Times), Counts: j.scales.Counts}
+	blank.hints = newHints(j.scales, blank.counts)
+	if n := len(unknownsOf(law, cmp.Or(j.ObservationLaw, observationLaws[Gamma]), true)); n > simplex.Most {
+		return nil, "", fmt.Errorf("fit: the model has %d parameters: give at most %d, or use package sampler", n, simplex.Most)
+	}
+	if err := blank.with(law, builtIn(Gamma), FreeStart, j.Priors).checkFormula(); err != nil {
+		return nil, "", err
+	}
+	var o observer
+	switch {
+	case j.observer != nil:
+		o = *j.observer
+	case j.ObservationLaw != nil:
+		o = observer{j.ObservationLaw, OwnObservation, 1}
+	case j.Observation != Automatic:
+		o = builtIn(j.Observation)
+	default:
+		o, reason = j.chooseObserver(blank, law)
+	}
+	d = blank.with(law, o, cmp.Or(j.Start, FreeStart), j.Priors)
+	return d, reason, d.admit(j.scales.Series)
+}
+
+func builtIn(kind Observation) observer { return observer{observationLaws[kind], kind, 1} }
+
+// candidates returns the kinds of observation that could suit the counts. The first is taken for the reason that is returned,
+// unless the second fits better.
+func (j *job) candidates() (all []observer, reason string) {
+	const few = 30 // up to about this many individuals, the luck of counting is a large part of the error
+	c := j.scales
+	individuals := observer{observationLaws[NegativeBinomial], NegativeBinomial, cmp.Or(c.quantum, 1)}
+	switch normalNoise := j.noise() == NormalNoise; {
+	case c.lowest == 0 && c.whole:
+		if normalNoise {
+			individuals.unit = 1
+		}
+		return []observer{individuals}, "the counts are whole numbers with a zero"
+	case c.lowest == 0 && c.quantum > 0 && !normalNoise:
+		return []observer{individuals, builtIn(Normal)}, "the counts hold a zero"
+	case c.lowest == 0:
+		return []observer{builtIn(Normal)}, "the data hold a zero and are not whole numbers"
+	case normalNoise:
+		return []observer{builtIn(Gamma), builtIn(Lognormal)}, "that is the default for positive counts with normal process noise"
+	case j.Method == MaximumLikelihood:
+		return []observer{builtIn(Lognormal)}, "that is the default for positive counts under maximum likelihood"
+	case c.median <= few*c.quantum:
+		return []observer{builtIn(Lognormal), individuals}, "that is the default for positive counts"
+	}
+	return []observer{builtIn(Lognormal), builtIn(Gamma)}, "that is the default for positive counts"
+}
+
+// chooseObserver compares the candidates under the default priors, so that writing one of those out changes nothing.
+func (j *job) chooseObserver(blank design, law *Law) (chosen observer, reason string) {
+	const clearly = 2 // in log posterior
+	all, reason := j.candidates()
+	if j.Growth == Average {
+		law = laws[Ricker] // which can follow growth, a level, a cycle and, roughly, a decline
+	}
+	best := 0
+	if len(all) > 1 {
+		gain := blank.with(law, all[1], FreeStart, nil).peak() - blank.with(law, all[0], FreeStart, nil).peak()
+		if all[1].whole && gain > 0 {
+			best, reason = 1, "few individuals were counted, and they fitted better than lognormal ones"
+		} else if gain > clearly {
+			best, reason = 1, fmt.Sprintf("they fitted clearly better than %s ones", all[0].Name)
+		}
+	}
+	// sigma_o is a share of the size under some laws and a number of individuals under others. A prior for it
+	// that is plainly in the unit of another law asks for that law.
+	if i := indexOf(j.Priors, countError); i >= 0 && j.scales.lowest > 0 {
+		distance := func(o observer) float64 {
+			return math.Abs(math.Log(j.Priors[i].Prior.Quantile(0.75) / o.Unknowns[0].defaultPrior(blank.hints).Quantile(0.75)))
+		}
+		other := builtIn(Gamma)
+		if all[best].kind == Gamma {
+			other = builtIn(Lognormal)
+		}
+		if distance(other)+1 < distance(all[best]) {
+			all, best, reason = []observer{other}, 0, "your prior for sigma_o is on their scale"
+		}
+	}
+	reason = fmt.Sprintf("Observations are %s because %s.", all[best].Name, reason)
+	if all[best].unit != 1 {
+		reason += fmt.Sprintf(" Every count is a multiple of %g, which is taken as one individual.", all[best].unit)
+	}
+	return all[best], reason
+}
+
+// peak returns roughly the greatest log posterior, with each parameter measured by its prior's normal score.
+func (d *design) peak() float64 {
+	logPosterior := func(z [simplex.Most]float64) (sum float64) {
+		var p []float64
+		for i, parameter := range d.parameters {
+			score := 3 * z[i] // which makes the first steps wide enough
+			p, sum = append(p, parameter.Prior.Quantile(distuv.UnitNormal.CDF(score))), sum-score*score/2
+		}
+		return sum + d.logLikelihood(p, nil, 0.1)
+	}
+	_, height, _ := simplex.Climb(logPosterior, [simplex.Most]float64{}, len(d.parameters), 0.05, 32*len(d.parameters))
+	return height
+}

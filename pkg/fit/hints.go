@@ -1,0 +1,143 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/verhulst-go/verhulst/pkg/sampler"
+	"github.com/verhulst-go/verhulst/pkg/series"
+	"github.com/verhulst-go/verhulst/pkg/summary"
+)
+
+// hints are rough measures of a series, on which the default priors are centred. Each follows the units of
+// time and of count, so that neither changes a conclusion.
+type hints struct {
+	interval       float64 // the typical one between counts, in the model's time
+	first, highest float64 // roughly the first size, and the largest count
+	level, spread  float64 // the geometric mean of the counts, and the standard deviation of their logarithms
+	jitter         float64 // how far counts stray from a line through their neighbours, as a standard deviation
+
+	// These are for the log counts, over one interval.
+	change   float64 // the root mean square change
+	surprise float64 // the standard deviation of the part of it that the size does not explain
+	recovery float64 // the share of a departure from the mean that is lost: one minus the autocorrelation
+}
+
+// newHints measures the series, whose times are given on the model's clock.
+func newHints(c *scales, s series.Series) *hints {
+	var times, counts, logs, replicates []float64 // times and logs have the mean of each time's replicates
+	for i, count := range s.Counts {
+		if math.IsNaN(count) {
+			continue
+		}
+		if len(times) == 0 || s.Times[i] > times[len(times)-1] {
+			times, logs, replicates = append(times, s.Times[i]), append(logs, 0), append(replicates, 0)
+		}
+		last := len(times) - 1
+		replicates[last]++
+		logs[last] += (math.Log(max(count, c.leastPositive/2)) - logs[last]) / replicates[last]
+		counts = append(counts, count)
+	}
+	h := &hints{highest: c.highest, first: max(stat.Mean(counts[:3], nil), c.leastPositive/2), interval: 1}
+	if len(times) > 1 {
+		h.interval, _ = spacing(times)
+	}
+	mean, sd := stat.PopMeanStdDev(logs, nil)
+	floats.AddConst(-mean, logs)
+
+	const least = 0.002 // keeps the priors proper for a series that is all but constant
+	changes, lengths := differences(logs), differences(times)
+	floats.Scale(1/h.interval, lengths)
+	for i, change := range changes {
+		h.change += change * change / max(lengths[i], 1) / float64(len(changes))
+	}
+	h.change = max(math.Sqrt(h.change), least)
+	h.level, h.spread = math.Exp(mean), max(sd, h.change)
+	h.surprise = max(min(unexplained(logs, changes, lengths), h.change), h.change/10)
+	h.jitter = max(min(jitter(counts), h.surprise*c.highest), least*c.highest)
+
+	// A population that rises to its capacity within the series has r × span of about 4 to 10, so a slower rate is unlikely.
+	h.recovery = min(5/floats.Sum(lengths), 0.4)
+	if sd > 0 {
+		h.recovery = max(h.recovery, 1-floats.Dot(logs[1:], logs[:len(logs)-1])/floats.Dot(logs, logs))
+	}
+	return h
+}
+
+// unexplained regresses the changes of the log counts on the size, and returns the spread of the residuals.
+// It measures that by their mean absolute value, which one outlier moves little.
+func unexplained(logs, changes, lengths []float64) float64 {
+	terms, n, top := 3, len(changes), slices.Max(logs)
+	if n < 8 {
+		terms = 1
+	}
+	if n <= terms {
+		return math.Inf(1)
+	}
+	x, y := mat.NewDense(n, terms, nil), mat.NewVecDense(n, nil)
+	for i, change := range changes {
+		weight := 1 / math.Sqrt(max(lengths[i], 1))
+		x.SetRow(i, floats.ScaleTo(make([]float64, 3), weight*lengths[i], []float64{1, logs[i], math.Exp(logs[i] - top)})[:terms])
+		y.SetVec(i, weight*change)
+	}
+	var coefficients, residuals mat.VecDense
+	if coefficients.SolveVec(x, y) != nil { // the counts take too few values
+		return math.Inf(1)
+	}
+	residuals.MulVec(x, &coefficients)
+	residuals.SubVec(y, &residuals)
+	return math.Sqrt(math.Pi/2) * residuals.Norm(1) / math.Sqrt(float64(n*(n-terms)))
+}
+
+// jitter estimates the standard deviation of noise on a smooth curve, from the median second difference.
+func jitter(values []float64) float64 {
+	bends := differences(differences(values))
+	for i, bend := range bends {
+		bends[i] = math.Abs(bend)
+	}
+	return summary.Quantile(bends, 0.5) / (0.6745 * math.Sqrt(6))
+}
+
+// around returns a lognormal prior whose median is rounded, so that it prints exactly.
+func around(median, logSD float64) sampler.Prior { return sampler.LogNormal(twoDigits(median), logSD) }
+
+// defaultPrior is vague, and centred where the series suggests.
+func (u Unknown) defaultPrior(h *hints) sampler.Prior {
+	switch {
+	case u.Prior != nil:
+		return u.Prior
+	case u.prior != nil:
+		return u.prior(h)
+	case u.Kind == Rate:
+		return around(h.recovery/h.interval, 1.25)
+	case u.Kind == SignedRate:
+		return distuv.Normal{Sigma: twoDigits(h.change / h.interval)}
+	case u.Kind == Size:
+		return around(h.highest, 1)
+	}
+	return around(1, 0.7)
+}
+
+var (
+	processNoise = Unknown{Name: "sigma_p", Meaning: "process noise, relative", prior: func(h *hints) sampler.Prior {
+		return around(0.6*h.surprise/math.Sqrt(h.interval), 1)
+	}}
+	startingSize = Unknown{Name: "x0", Meaning: "starting size", prior: func(h *hints) sampler.Prior { return around(h.first, startSD) }}
+)
+
+// startSD is the standard deviation of the logarithm of the starting size, before the counts.
+const startSD = 1.25
+
+// unknownsOf lists the parameters of a model, in the order in which their values are passed.
+func unknownsOf(law *Law, observation *ObservationLaw, withStart bool) []Unknown {
+	all := slices.Concat(law.Unknowns, []Unknown{processNoise}, observation.Unknowns)
+	if withStart {
+		all = append(all, startingSize)
+	}
+	return all
+}

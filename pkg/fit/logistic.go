@@ -1,0 +1,77 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// addLogistic fits the logistic law by itself, for the parameters that go with an average, and says whether they mean much.
+// The forecast does not depend on them, so what is wrong with their fit is a warning only if a reader might rely on them.
+func (j *job) addLogistic(r *Result, d *design, trend member, members []member, weights []float64) error {
+	levelling, heaviest := 0.0, members[slices.Index(weights, slices.Max(weights))]
+	for i, m := range members {
+		if m.law.hasCapacity() {
+			levelling += weights[i]
+		}
+	}
+	rival := heaviest.logEvidence
+	if j.Method == Bayes {
+		rival = heaviest.undiscounted()
+	}
+
+	// A cycle that the logistic map cannot follow drives it to the brink of extinction, where its likelihood is a hundred
+	// times as slow to compute. Parameters that will be marked as meaning little do not merit long chains.
+	brief := *j
+	if j.Method == Bayes && d.isOvershooting(members) && d.peak() < d.with(laws[Ricker], d.observer, FreeStart, j.Priors).peak()-2*veryStrongEvidence {
+		brief.Sampling.Draws, brief.Sampling.Warmup, brief.scoredDraws = cmp.Or(j.Sampling.Draws, 100), cmp.Or(j.Sampling.Warmup, 10), 50
+	}
+	warnings, remarks := r.Warnings, len(r.Remarks)
+	r.Warnings = nil
+	logistic, err := brief.estimate(r, d)
+	if err != nil {
+		return err
+	}
+	own := r.Warnings
+	r.Warnings, r.Remarks = warnings, r.Remarks[:remarks]
+
+	var why string
+	switch {
+	case r.missesDecline(logistic, trend):
+		why = "the counts decline, and the logistic law must level off"
+	case logistic.logEvidence < max(rival, trend.logEvidence)-veryStrongEvidence:
+		why = "the logistic law cannot follow these counts"
+	case r.Caveat != "" || r.unidentified(d.hints.highest) || levelling < 0.25:
+		why = "the counts do not show clearly where the population levels off, so K is not identified"
+	default:
+		for _, warning := range own {
+			r.Warnings = append(r.Warnings, "Of the logistic's parameters, on which the forecast does not depend: "+warning)
+		}
+		return nil
+	}
+	r.Caveat = "The logistic's r, K and doubling time mean little here: " + why + "."
+	r.Remarks = append(r.Remarks, r.Caveat)
+	return nil
+}
+
+// isOvershooting reports whether the Ricker member of an average overshoots its capacity in most of its draws.
+func (d *design) isOvershooting(members []member) bool {
+	ricker := members[slices.IndexFunc(members, func(m member) bool { return m.law == laws[Ricker] })]
+	return !d.continuous() && ricker.centre()[0] > 1
+}
+
+// undiscounted estimates the log evidence of a member of an average when all the counts count alike,
+// by importance sampling from its draws.
+func (m member) undiscounted() float64 {
+	weights := discounts(m.design)
+	for i, w := range weights {
+		weights[i] = 1 - w
+	}
+	ratios := make([]float64, len(m.draws))
+	for k, p := range m.draws {
+		ratios[k] = m.logLikelihood(p, weights, samplingTolerance)
+	}
+	return m.logEvidence + floats.LogSumExp(ratios) - math.Log(float64(len(ratios)))
+}
