@@ -107,7 +107,7 @@ func TestFitMatchesTheReferencePosterior(t *testing.T) {
 		Medians   map[string]float64 `json:"prior_medians"`
 		Posterior map[string]struct{ Median, SD float64 }
 	}](t, fitRead(t, fitReference+"state_space/posterior.json"))
-	args := []string{fitReference + "state_space/counts.csv", "--horizon", "7", "--threshold", "300"}
+	args := []string{fitReference + "state_space/counts.csv", "--noise", "normal", "--horizon", "7", "--threshold", "300"}
 	for name, median := range want.Medians {
 		args = append(args, "--prior", fmt.Sprintf("%s=lognormal(%g,1)", name, median))
 	}
@@ -163,7 +163,7 @@ func TestFitOfASeriesIsTheSameAloneAndAmongOthers(t *testing.T) {
 func TestFitInPlainWords(t *testing.T) {
 	out, err := runFit(fitWells, "-", "--count", "A1", "--prior", "K=lognormal(600,0.5)")
 	must(t, err)
-	for _, want := range []string{"state-space", "whole steps", "lognormal(600,0.5)", "per hour", "doubles in", "Forecast", "risk of falling"} {
+	for _, want := range []string{"state-space", "whole steps", "lognormal(600,0.5)", "per hour", "doubles in", "Models in the average", "Forecast", "risk of falling"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("no %q in:\n%s", want, out)
 		}
@@ -191,7 +191,10 @@ func TestFitRefuses(t *testing.T) {
 		"--model spline":               "choose from",
 		"--prior K=400":                "lognormal(400,1)",
 		"--horizon -1":                 "positive",
-		"--threshold 0":                "positive",
+		"--threshold -1":               "positive",
+		"--method ml --draws d":        "no posterior draws",
+		"--model curve --noise normal": "no choice of noise",
+		"--hindcast 0":                 "such as 5",
 		"--model curve --draws d":      "no posterior draws",
 		"--model curve --compare":      "always logistic",
 		"--report mine":                "--force",

@@ -8,30 +8,49 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/verhulst-go/verhulst/pkg/internal/parallel"
 	"github.com/verhulst-go/verhulst/pkg/rng"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/summary"
 )
 
-// averaged lists the laws of an average, with their prior weights: a third each for no pattern, a trend and density
-// dependence. The logistic map is not among them, since it takes a population that overshoots its capacity to zero,
-// and so would invent a risk of extinction for any large and noisy one. The Ricker law has its shape without that.
-var averaged = []struct {
-	growth Growth
-	weight float64
-}{{RandomWalk, 1.0 / 3}, {SteadyTrend, 1.0 / 3}, {Gompertz, 1.0 / 6}, {Ricker, 1.0 / 6}}
+// averaged lists the laws of an average. The logistic map is not among them, since it takes a population that overshoots its
+// capacity to zero, and so would invent a risk of extinction for any large and noisy one. The Ricker law has its shape without that.
+var averaged = []Growth{RandomWalk, SteadyTrend, Gompertz, Ricker}
+
+// priorOdds returns the odds on a law against a steady trend, before the counts. The random walk is a trend of exactly zero, which
+// is less likely than some trend. Density dependence is likelier the more a population changes from count to count,
+// since one that changes much would not last without it.
+func priorOdds(g Growth, h *hints) float64 {
+	switch g {
+	case RandomWalk:
+		return 0.15
+	case SteadyTrend:
+		return 1
+	}
+	return 0.5 * min(max(h.environmental/(0.3*0.3), 0.05), 4)
+}
 
 // average fits the laws of an average, and returns them with their weights: by Bayesian model averaging
 // (Hoeting and others 1999), or under maximum likelihood by Akaike weights (Burnham and Anderson 2002).
 func (j *job) average(r *Result, d *design) (members []member, weights []float64, err error) {
+	if j.Method == Bayes && j.Observation == Automatic && d.observer.kind == Lognormal {
+		// One bad survey, above all the last, should not move a forecast far.
+		d = d.with(d.law, builtIn(HeavyTailed), d.start, d.changedPriors())
+		r.Remarks = append(r.Remarks, "The models in the average give that error heavy tails, so that one bad survey does not mislead the forecast.")
+	}
 	var names []string
-	for _, a := range averaged {
-		m, err := j.weigh(j.rival(d, a.growth), discounts(d), forecastDraws)
+	for _, g := range averaged {
+		rival := j.rival(d, g)
+		m, err := j.weigh(rival, discounts(rival), 2*forecastDraws)
 		if err != nil {
-			return nil, nil, fmt.Errorf("fit: the %v model could not be fitted, so choose one growth law: %w", a.growth, err)
+			return nil, nil, fmt.Errorf("fit: the %v model could not be fitted, so choose one growth law: %w", g, err)
 		}
-		members, weights = append(members, m), append(weights, math.Log(a.weight)+m.logEvidence)
-		names = append(names, m.law.label(d.continuous()))
+		logOdds := 0.0
+		if j.Method == Bayes {
+			m.logEvidence, logOdds = m.undiscounted(), math.Log(priorOdds(g, d.hints))
+		}
+		members, weights, names = append(members, m), append(weights, logOdds+m.logEvidence), append(names, m.law.label(d.continuous()))
 	}
 	total := floats.LogSumExp(weights)
 	for i := range weights {
@@ -44,30 +63,47 @@ func (j *job) average(r *Result, d *design) (members []member, weights []float64
 
 // discounts weighs each time's term of the log-likelihood by exp(-age/memory), as in a power prior (Ibrahim and
 // Chen 2000). Real populations do not keep their trend, level or noise for ever, so recent counts say more of the
-// future than old ones. The memory is 20 intervals, or half of the series if that is longer.
+// future than old ones. The draws that forecast are made so, while the weights of the models come from all the counts alike.
+// The memory is 15 intervals, or half of the series if that is longer. It is twice that for a trend, which only a long run can show.
 func discounts(d *design) []float64 {
 	weights := slices.Compact(slices.Clone(d.counts.Times))
 	last := weights[len(weights)-1]
-	memory := max(20*d.hints.interval, (last-weights[0])/2)
+	memory := max(15*d.hints.interval, (last-weights[0])/2)
+	if d.law == laws[SteadyTrend] {
+		memory *= 2
+	}
 	for i, t := range weights {
 		weights[i] = math.Exp((t - last) / memory)
 	}
 	return weights
 }
 
+// undiscounted estimates the log evidence of a member of an average when all the counts count alike,
+// by importance sampling from its draws.
+func (m member) undiscounted() float64 {
+	weights := discounts(m.design)
+	for i, w := range weights {
+		weights[i] = 1 - w
+	}
+	ratios := make([]float64, len(m.draws))
+	_ = parallel.For(len(ratios), func(k int) error { // no piece fails
+		ratios[k] = m.logLikelihood(m.draws[k], weights, samplingTolerance)
+		return nil
+	})
+	return m.logEvidence + floats.LogSumExp(ratios) - math.Log(float64(len(ratios)))
+}
+
 // rival returns a model to weigh beside d, with its observations and another law. It shares the user's priors for the
 // noises and for K. The Ricker law's r means what the logistic's does, and shares that too.
 func (j *job) rival(d *design, g Growth) *design {
 	// The capacity is centred among the counts, so that the priors favour neither a rise nor a fall.
-	given := []sampler.Parameter{{Name: capacity.Name, Prior: around(d.hints.level, twoDigits(1.5*d.hints.spread))}}
+	given := []sampler.Parameter{{Name: capacity.Name, Prior: around(d.hints.level, twoDigits(d.hints.spread))}}
 	// A rate read off the autocorrelation would count the evidence for density dependence twice, so it serves only for a plain cycle.
 	if h := d.hints; h.recovery < 1.3 && laws[g].hasCapacity() {
-		given = append(given, sampler.Parameter{Name: growthRate.Name, Prior: around(min(h.recovery, 0.2)/h.interval, 1.1)})
+		given = append(given, sampler.Parameter{Name: growthRate.Name, Prior: around(min(h.recovery, 0.14)/h.interval, 1.25)})
 	}
-	defaults := d.with(d.law, d.observer, d.start, nil)
-	for i, p := range d.parameters {
-		shared := i >= len(d.law.Unknowns) || j.Growth == Average && (p.Name == capacity.Name || g == Ricker)
-		if shared && d.priors[i] != defaults.priors[i] { // writing out a default prior changes nothing
+	for _, p := range d.changedPriors() {
+		if !slices.Contains(namesOf(d.law.Unknowns), p.Name) || j.Growth == Average && (p.Name == capacity.Name || g == Ricker) {
 			given = slices.Insert(given, 0, p)
 		}
 	}

@@ -58,6 +58,16 @@ func (d design) with(law *Law, o observer, start Start, given []sampler.Paramete
 	return &d
 }
 
+// changedPriors returns the priors that are not the defaults. One that only writes a default out is not among them.
+func (d *design) changedPriors() (changed []sampler.Parameter) {
+	for i, u := range d.unknowns {
+		if d.priors[i] != describePrior(u.defaultPrior(d.hints)) {
+			changed = append(changed, d.parameters[i])
+		}
+	}
+	return changed
+}
+
 // split divides the values of the parameters.
 func (d *design) split(p []float64) (law []float64, sigmaP float64, observation []float64) {
 	n := len(d.law.Unknowns)
@@ -79,7 +89,7 @@ func (d *design) model(p []float64) (m model.StateSpace, logSD float64) {
 	}
 	var linear autoregression
 	switch {
-	case d.isLogLinear():
+	case d.isLogLinear() && (d.continuous() || d.observer.kind == Lognormal || d.start == StationaryStart): // otherwise the vector kernels are quicker
 		linear = d.autoregression(law, sigmaP)
 		if m.Dynamics = linear; d.continuous() {
 			m.Dynamics = ornsteinUhlenbeck{linear}

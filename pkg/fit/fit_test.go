@@ -130,7 +130,14 @@ func TestWarnings(t *testing.T) {
 		{"they alternate", grown(200, 30, model.Logistic{R: 0.04, K: 1000}, 0.001, model.LognormalCount{Sigma: 0.05}), fit.Options{Model: fit.Diffusion}},
 		{"Run longer chains", healthy, fit.Options{Sampling: sampler.Settings{Draws: 30}}},
 	} {
-		if got := get(fit.Counts(t.Context(), c.Series, c.Options, 1)).Warnings; !strings.Contains(strings.Join(got, "\n"), c.want) || c.want == "" && got != nil {
+		r := get(fit.Counts(t.Context(), c.Series, c.Options, 1))
+		got := r.Warnings
+		if remark := strings.Contains(c.want, "told apart") || strings.Contains(c.want, "driven by"); remark { // these are true of most series
+			if got = r.Remarks; warns(r, c.want) {
+				t.Errorf("%q is a warning", c.want)
+			}
+		}
+		if !strings.Contains(strings.Join(got, "\n"), c.want) || c.want == "" && got != nil {
 			t.Errorf("got %q, want %q", got, c.want)
 		}
 	}

@@ -50,6 +50,11 @@ func (j *job) forecast(r *Result, members []member, weights []float64) error {
 	r.States, r.Forecast.States = mixed[:n:n], mixed[n:]
 
 	d, last := members[0].design, r.States[n-1]
+	if (d.observer.whole || j.scales.whole) && d.noise == LognormalNoise {
+		for i, state := range r.Forecast.States {
+			r.Forecast.States[i] = extinctBelow(state, d.observer.unit/2)
+		}
+	}
 	if r.Forecast.Threshold = j.threshold(last.Quantile(0.5)); d.observer.whole && j.Threshold == 0 {
 		r.Forecast.Threshold = max(r.Forecast.Threshold, d.observer.unit)
 		if j.ToExtinction {
@@ -75,9 +80,24 @@ func (j *job) forecast(r *Result, members []member, weights []float64) error {
 		for _, risk := range risks {
 			r.Forecast.Risk[i] = min(r.Forecast.Risk[i]+risk[i]/float64(len(risks)), 1)
 		}
-		r.Forecast.Counts[i] = futureCounts(scenarios, n+i, rng.Split(j.seed, -99))
+		r.Forecast.Counts[i] = futureCounts(scenarios, n+i, j.scales.whole, rng.Split(j.seed, -99))
 		return j.ctx.Err()
 	})
+}
+
+// extinctBelow rounds the sizes below a level down to zero. Lognormal noise never takes a size to zero,
+// but a population of individuals that has dwindled to less than half of one is gone.
+func extinctBelow(s filter.State, level float64) filter.State {
+	first, _ := slices.BinarySearch(s.Sizes, level)
+	switch first {
+	case 0:
+	case len(s.Sizes):
+		s.Extinct, s.Sizes, s.Below = 1, []float64{0}, []float64{1}
+	default:
+		s.Extinct = s.CDF(level)
+		s.Sizes, s.Below = slices.Concat([]float64{level}, s.Sizes[first:]), slices.Concat([]float64{s.Extinct}, s.Below[first:])
+	}
+	return s
 }
 
 // threshold returns the size whose risk is wanted, given the last size.
@@ -175,8 +195,8 @@ func (s scenario) risk(last filter.State, times []float64, level float64, seed u
 }
 
 // futureCounts returns the predictive distribution of a count at the t-th time. It draws a count for each of many sizes,
-// which are spread evenly over the quantiles of each scenario's state.
-func futureCounts(scenarios []scenario, t int, seed uint64) filter.State {
+// which are spread evenly over the quantiles of each scenario's state. If the past counts were whole numbers, so are these.
+func futureCounts(scenarios []scenario, t int, whole bool, seed uint64) filter.State {
 	const each = 2 * pathsPerDraw
 	rnd, counts := rng.New(seed), make([]float64, 0, each*len(scenarios))
 	for _, s := range scenarios {
@@ -184,6 +204,9 @@ func futureCounts(scenarios []scenario, t int, seed uint64) filter.State {
 		for i := range each {
 			counts = append(counts, m.Observation.Rand(s.states[t].Quantile((float64(i)+rnd.Float64())/each), rnd))
 		}
+	}
+	for i := 0; whole && i < len(counts); i++ {
+		counts[i] = math.Round(counts[i]) + 0 // the sum turns -0 into 0
 	}
 	return empirical(counts)
 }

@@ -23,9 +23,10 @@ type hints struct {
 	jitter         float64 // how far counts stray from a line through their neighbours, as a standard deviation
 
 	// These are for the log counts, over one interval.
-	change   float64 // the root mean square change
-	surprise float64 // the standard deviation of the part of it that the size does not explain
-	recovery float64 // the share of a departure from the mean that is lost: one minus the autocorrelation
+	change        float64 // the root mean square change
+	environmental float64 // its square, less what chance births, deaths and sightings add among few individuals
+	surprise      float64 // the standard deviation of the part of it that the size does not explain
+	recovery      float64 // the share of a departure from the mean that is lost: one minus the autocorrelation
 }
 
 // newHints measures the series, whose times are given on the model's clock.
@@ -57,6 +58,10 @@ func newHints(c *scales, s series.Series) *hints {
 		h.change += change * change / max(lengths[i], 1) / float64(len(changes))
 	}
 	h.change = max(math.Sqrt(h.change), least)
+	h.environmental = h.change * h.change
+	for _, count := range counts {
+		h.environmental -= 2 * c.quantum / max(count, c.leastPositive/2) / float64(len(counts))
+	}
 	h.level, h.spread = math.Exp(mean), max(sd, h.change)
 	h.surprise = max(min(unexplained(logs, changes, lengths), h.change), h.change/10)
 	h.jitter = max(min(jitter(counts), h.surprise*c.highest), least*c.highest)

@@ -128,12 +128,17 @@ func (u Unknown) signed() bool {
 
 // checkFormula tries a user's law at its priors' medians, across the sizes of the counts. It reports a formula that
 // gives no number there, and a parameter that has no effect, whose estimate would only repeat its prior.
-func (d *design) checkFormula() error {
+func (d *design) checkFormula() (err error) {
 	const points = 12
 	if d.law.growth != nil {
 		return nil
 	}
 	n := len(d.law.Unknowns)
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("fit: the law %q panics when given its %d parameters (%v): check its formula, and if it uses another parameter, add it to Unknowns", d.law.Name, n, cause)
+		}
+	}()
 	values := func(p []float64) (out []float64) {
 		for i := range points {
 			x := d.hints.highest * math.Exp(1-float64(i))

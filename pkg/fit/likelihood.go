@@ -56,6 +56,10 @@ func (j *job) maximum(d *design) (best maximum, err error) {
 			_, err := d.terms(d.medians(), samplingTolerance)
 			return nil, fmt.Errorf("fit: no parameters were found under which the counts are possible: %w", cmp.Or(j.ctx.Err(), err, errOverflow))
 		}
+		if nearer := s.peaks[0].at; d.start == FreeStart && math.Abs(nearer[len(s.axes)-1]) > 0.5 {
+			nearer[len(s.axes)-1] = 0
+			s.search(nearer)
+		}
 		return [][]float64{s.values(s.peaks[0].at)}, nil
 	})
 	if best.design, best.surface = d, s; err == nil {
@@ -132,7 +136,7 @@ func (j *job) likeliestTrend(r *Result, d *design) (member, error) {
 	}
 	s, rate := best.surface, best.draws[0][0]
 	top := s.peaks[0]
-	level := s.profile(0, 0, top.at, math.Inf(-1)) // the axis of a signed rate is centred on zero
+	level := s.profile(0, 0, top.height, top.at) // the axis of a signed rate is centred on zero
 	z := math.Copysign(math.Sqrt(2*max(top.height-level.height, 0)), -rate)
 	r.Trend = Trend{rate / d.unit(), s.bound(0, 0, drop95).value / d.unit(), s.bound(0, 1, drop95).value / d.unit(), distuv.UnitNormal.CDF(z)}
 	return best.member, j.ctx.Err()

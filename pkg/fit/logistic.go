@@ -2,10 +2,7 @@ package fit
 
 import (
 	"cmp"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // addLogistic fits the logistic law by itself, for the parameters that go with an average, and says whether they mean much.
@@ -16,10 +13,6 @@ func (j *job) addLogistic(r *Result, d *design, trend member, members []member, 
 		if m.law.hasCapacity() {
 			levelling += weights[i]
 		}
-	}
-	rival := heaviest.logEvidence
-	if j.Method == Bayes {
-		rival = heaviest.undiscounted()
 	}
 
 	// A cycle that the logistic map cannot follow drives it to the brink of extinction, where its likelihood is a hundred
@@ -41,7 +34,7 @@ func (j *job) addLogistic(r *Result, d *design, trend member, members []member, 
 	switch {
 	case r.missesDecline(logistic, trend):
 		why = "the counts decline, and the logistic law must level off"
-	case logistic.logEvidence < max(rival, trend.logEvidence)-veryStrongEvidence:
+	case logistic.logEvidence < max(heaviest.logEvidence, trend.logEvidence)-veryStrongEvidence:
 		why = "the logistic law cannot follow these counts"
 	case r.Caveat != "" || r.unidentified(d.hints.highest) || levelling < 0.25:
 		why = "the counts do not show clearly where the population levels off, so K is not identified"
@@ -60,18 +53,4 @@ func (j *job) addLogistic(r *Result, d *design, trend member, members []member, 
 func (d *design) isOvershooting(members []member) bool {
 	ricker := members[slices.IndexFunc(members, func(m member) bool { return m.law == laws[Ricker] })]
 	return !d.continuous() && ricker.centre()[0] > 1
-}
-
-// undiscounted estimates the log evidence of a member of an average when all the counts count alike,
-// by importance sampling from its draws.
-func (m member) undiscounted() float64 {
-	weights := discounts(m.design)
-	for i, w := range weights {
-		weights[i] = 1 - w
-	}
-	ratios := make([]float64, len(m.draws))
-	for k, p := range m.draws {
-		ratios[k] = m.logLikelihood(p, weights, samplingTolerance)
-	}
-	return m.logEvidence + floats.LogSumExp(ratios) - math.Log(float64(len(ratios)))
 }

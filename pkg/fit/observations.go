@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/verhulst-go/verhulst/pkg/internal/batch"
 	"github.com/verhulst-go/verhulst/pkg/model"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 )
@@ -39,6 +40,7 @@ const (
 	Lognormal                    // the standard deviation of its logarithm
 	Poisson                      // there is none
 	NegativeBinomial             // the relative error on top of a Poisson count's
+	HeavyTailed                  // as for Lognormal, but one count in twenty has four times that error
 )
 
 // OwnObservation is the Observation of a result that was fitted with [Options.ObservationLaw].
@@ -91,6 +93,14 @@ var observationLaws = []*ObservationLaw{
 				return poissonBelow(count, x)
 			}
 			return mathext.RegIncBeta(k, count+1, k/(k+x)) - math.Exp(model.NegativeBinomialCount{Sigma: p[0]}.LogProb(count, x))/2
+		},
+	},
+	HeavyTailed: {
+		Name: "heavy-tailed", Unknowns: []Unknown{relativeError(func(h *hints) float64 { return 0.3 * h.surprise })},
+		New: func(p []float64) model.Observation { return batch.HeavyTailedCount{Sigma: p[0]} },
+		Below: func(count, x float64, p []float64) float64 {
+			z := math.Log(count/x) / p[0]
+			return (1-batch.OutlierShare)*distuv.UnitNormal.CDF(z) + batch.OutlierShare*distuv.UnitNormal.CDF(z/batch.OutlierFactor)
 		},
 	},
 }

@@ -129,17 +129,28 @@ func (s *surface) search(starts ...place) {
 	})
 	s.peaks = append(s.peaks, found...)
 	slices.SortStableFunc(s.peaks, func(a, b peak) int { return cmp.Compare(b.height, a.height) })
-	s.peaks = slices.CompactFunc(s.peaks, func(a, b peak) bool { return math.Abs(a.height-b.height) < 10*negligible })
+	// Of peaks that are equally high, keep the most plausible. A law that overshoots has two, since two starts lead to the same next size.
+	all := s.peaks
+	s.peaks = []peak{all[0]}
+	for _, p := range all[1:] {
+		if last := &s.peaks[len(s.peaks)-1]; last.height-p.height > 10*negligible {
+			s.peaks = append(s.peaks, p)
+		} else if n := len(s.axes) - 1; math.Abs(p.at[n]) < math.Abs(last.at[n])-0.1 {
+			*last = p
+		}
+	}
 	s.peaks[0] = s.climb(s.peaks[0].at, -1, 1e-9)
 }
 
-// profile returns the highest point whose coordinate i is v. It climbs from a nearby point, and from every peak that is
-// high enough to matter, since the ridge from one peak may pass under that from another.
-func (s *surface) profile(i int, v float64, near place, floor float64) peak {
-	near[i] = v
-	best := s.climb(near, i, negligible)
-	for k, p := range s.peaks {
-		if p.at[i] = v; p.height > floor && (len(s.peaks) > 1 && s.peaks[1].height > floor || k == 0 && math.IsInf(best.height, -1)) {
+// profile returns the highest point whose coordinate i is v. It climbs from the higher of the nearby points. If that ends
+// below the floor it tries the other peaks and the origin too, since the ridge from one peak may pass under another ridge.
+func (s *surface) profile(i int, v, floor float64, nearby ...place) peak {
+	for k := range nearby {
+		nearby[k][i] = v
+	}
+	best := s.climb(slices.MaxFunc(nearby, func(a, b place) int { return cmp.Compare(s.height(a), s.height(b)) }), i, negligible)
+	for _, p := range append(slices.Clone(s.peaks[1:]), peak{height: math.Inf(1)}) {
+		if p.at[i] = v; best.height < floor && p.height > floor {
 			if other := s.climb(p.at, i, negligible); other.height > best.height {
 				best = other
 			}
@@ -168,12 +179,17 @@ func (s *surface) bound(i, side int, drop float64) bound {
 	}
 	b := bound{peak: inner, highest: s.peaks[0]}
 	room := func(p peak) float64 { return math.Sqrt(drop) - math.Sqrt(max(top-p.height, 0)) } // nearly linear in the coordinate
+	before := inner                                                                           // the point on the profile before inner
 	visit := func(v float64) float64 {
-		if b.peak = s.profile(i, v, inner.at, top-drop); b.height > b.highest.height {
+		onward := inner.at // where the ridge leads if it runs straight on
+		for k := 0; k < len(s.axes) && before.at[i] != inner.at[i]; k++ {
+			onward[k] += (inner.at[k] - before.at[k]) * (v - inner.at[i]) / (inner.at[i] - before.at[i])
+		}
+		if b.peak = s.profile(i, v, top-drop, inner.at, onward); b.height > b.highest.height {
 			b.highest = b.peak
 		}
 		if room(b.peak) >= 0 {
-			inner = b.peak
+			before, inner = inner, b.peak
 		}
 		return room(b.peak)
 	}

@@ -111,4 +111,3 @@ func (j *job) judgeLaw(r *Result, d *design, law, trend member) (err error) {
 	}
 	return nil
 }
-

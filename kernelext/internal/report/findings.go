@@ -127,12 +127,8 @@ func (j *Job) growth(r *fit.Result) (lines []string) {
 		lines = append(lines, fmt.Sprintf("The growth rate r is %s per %s (95%% interval: %s).", round(rate.Estimate), j.rateUnit(r), interval(rate)))
 	}
 	subject := map[string]string{"of a small population": "A small population", "at the starting size": "At its starting size, the population"}[doubling.Meaning]
-	switch {
-	case subject == "" && r.Trend.ProbabilityOfDecline > 1-sure: // the trend has said it all
-	case finite(doubling.Estimate):
+	if finite(doubling.Estimate) && (subject != "" || r.Trend.ProbabilityOfDecline <= 1-sure) {
 		lines = append(lines, fmt.Sprintf("%s doubles in %s %s (%s).", cmp.Or(subject, "The population"), round(doubling.Estimate), j.units(), interval(doubling)))
-	case subject != "":
-		lines = append(lines, subject+" is not expected to grow, so there is no doubling time.")
 	}
 	if finite(k.Estimate) {
 		lines = append(lines, fmt.Sprintf("The carrying capacity K is %s (%s).", round(k.Estimate), interval(k)))

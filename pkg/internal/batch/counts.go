@@ -42,6 +42,10 @@ func addOrdinary(dst []float64, o model.Observation, count float64, x []float64)
 		if vec.Ordinary(o.Sigma) && vec.Ordinary(count) {
 			return true, vec.AddLognormal(dst, x, count, precision(o.Sigma), logPeak(o.Sigma*count))
 		}
+	case HeavyTailedCount:
+		if vec.Ordinary(o.Sigma) && vec.Ordinary(count) {
+			return true, o.add(dst, count, x)
+		}
 	case model.PoissonCount:
 		if whole {
 			return true, vec.AddPoisson(dst, x, count, o.LogProb(count, count))
