@@ -82,6 +82,12 @@ func (j *Job) trend(r *fit.Result) []string {
 		certainty = "The confidence that the trend is downward is " + percent(t.ProbabilityOfDecline) + "."
 	}
 	switch {
+	case t.ProbabilityOfDecline >= sure && t.Upper >= 0:
+		return []string{fmt.Sprintf("The counts show a probable decline, of %s per %s on average (95%% interval: from a fall of %s to a rise of %s). %s",
+			change(-1, t.Estimate), j.unit(), change(-1, t.Lower), change(1, t.Upper), certainty)}
+	case t.ProbabilityOfDecline <= 1-sure && t.Lower <= 0:
+		return []string{fmt.Sprintf("The counts show probable growth, of %s per %s on average (95%% interval: from a fall of %s to a rise of %s). %s",
+			change(1, t.Estimate), j.unit(), change(-1, t.Lower), change(1, t.Upper), certainty)}
 	case t.ProbabilityOfDecline >= sure:
 		return []string{fmt.Sprintf("The counts show a decline of %s per %s on average (95%% interval: %s to %s), which halves the population in %s %s. %s",
 			change(-1, t.Estimate), j.unit(), change(-1, t.Upper), change(-1, t.Lower), round(-math.Ln2/t.Estimate), j.units(), certainty)}

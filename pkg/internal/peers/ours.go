@@ -106,7 +106,7 @@ func commandSeconds() float64 {
 	defer os.RemoveAll(dir)
 	program := filepath.Join(dir, "verhulst")
 	run("go", "build", "-o", program, ".")
-	return fastest(2, func() { get(exec.Command(program, "fit", folder+"/counts.csv", "--json").Output()) })
+	return fastest(2, func() { get(exec.Command(program, "fit", folder+"/counts.csv", "--growth", "logistic", "--noise", "normal", "--json").Output()) })
 }
 
 type job[F any] struct {
@@ -139,7 +139,7 @@ func (w work) growingJobs() []job[func(scale int)] {
 	return []job[func(int)]{
 		{"counts, from 1,000: grid filter", func(scale int) { get(filter.Grid{}.LogLikelihood(w.truth, first(1000*scale))) }},
 		{"counts, from 100: particle filter", func(scale int) { w.filter(1000, first(100*scale)) }},
-		{"counts, from 100: default fit", func(scale int) { get(fit.Counts(context.Background(), first(100*scale), fit.Options{}, 1)) }},
+		{"counts, from 100: logistic fit", func(scale int) { get(fit.Counts(context.Background(), first(100*scale), fit.Options{}, 1)) }},
 		{"particles, from 1,000", func(scale int) { w.filter(1000*scale, w.Counts) }},
 		{"particles, from 100,000", func(scale int) { w.filter(100_000*scale, w.Counts) }},
 	}
