@@ -10,6 +10,8 @@ package check
 import (
 	"fmt"
 	"math"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 )
 
 // A Mistake is a usual wrong answer, with a hint for whoever gives it.
@@ -40,6 +42,6 @@ func Near(what string, got, want, tolerance float64, mistakes ...Mistake) {
 // That stops the cell unless ok, with a hint made as by fmt.Sprintf.
 func That(ok bool, hint string, args ...any) {
 	if !ok {
-		panic("check: " + fmt.Sprintf(hint, args...))
+		stop.Cell("check: " + fmt.Sprintf(hint, args...))
 	}
 }

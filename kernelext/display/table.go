@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 )
 
 // A Table is a titled grid of values. Its text is never read as markup.
@@ -27,7 +29,7 @@ func NewTable(title string, columns ...string) *Table {
 // digits and its whole integer part, and NaN or nil is a dash. For any other form, pass a string.
 func (t *Table) Row(values ...any) *Table {
 	if len(values) != len(t.numeric) {
-		panic(fmt.Sprintf("display: a row of table %q has %d values: give one for each of its %d columns",
+		stop.Cell(fmt.Sprintf("display: a row of table %q has %d values: give one for each of its %d columns",
 			t.title, len(values), len(t.numeric)))
 	}
 	row := make([]string, len(values))

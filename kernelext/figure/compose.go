@@ -3,11 +3,14 @@ package figure
 import (
 	"math"
 	"slices"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 )
 
 // Panels sets figures side by side under one title and one legend, each under its own title.
 // On a narrow page they wrap.
 func Panels(title string, panels ...*Figure) *Figure {
+	noteIfUnshown()
 	f := &Figure{title: title, frames: make([]frame, 1)}
 	f.require(len(panels) > 0, "there are no panels: give at least one figure")
 	for i, panel := range panels {
@@ -42,6 +45,7 @@ type slider struct {
 // The title of each drawn figure, if any, appears beside the slider. The axes hold still,
 // wide enough for every frame, unless a frame fixes its own.
 func Slider(title, name string, values []float64, draw func(value float64) *Figure) *Figure {
+	noteIfUnshown()
 	f := &Figure{title: title, slider: &slider{name: name, values: slices.Clone(values)}}
 	f.require(len(values) > 0, "the slider has no values: give at least one")
 	for _, v := range values {
@@ -81,7 +85,7 @@ func (f *Figure) StartAt(v float64) *Figure {
 func Steps(from, to, step float64) []float64 {
 	n := math.Floor((to-from)/step + 1e-9)
 	if !(n >= 0 && n <= 1e8) {
-		panic("figure: Steps needs a step that leads from its first number to its second in at most 1e8 steps")
+		stop.Cell("figure: Steps needs a step that leads from its first number to its second in at most 1e8 steps")
 	}
 	values := make([]float64, int(n)+1)
 	for i := range values {

@@ -20,6 +20,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 )
 
 // A Figure is one picture under one title. Its methods change it and return it, so that calls chain.
@@ -52,6 +54,7 @@ type plot struct {
 
 // New starts an empty figure.
 func New(title string) *Figure {
+	noteIfUnshown()
 	return &Figure{title: title, frames: []frame{{plots: []*plot{{}}}}}
 }
 
@@ -119,7 +122,7 @@ func (f *Figure) checkRange(from, to float64) span {
 
 func (f *Figure) require(ok bool, format string, args ...any) {
 	if !ok {
-		panic(fmt.Sprintf("figure %q: ", f.title) + fmt.Sprintf(format, args...))
+		stop.Cell(fmt.Sprintf("figure %q: ", f.title) + fmt.Sprintf(format, args...))
 	}
 }
 

@@ -3,6 +3,8 @@ package figure
 import (
 	"fmt"
 	"math"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 )
 
 // A Style changes the look of one layer. Styles that mean nothing for a layer are ignored.
@@ -85,7 +87,7 @@ func (s styleFunc) apply(l *look) { s(l) }
 // Size sets the width of a line, the diameter of points or the height of text, in pixels.
 func Size(pixels float64) Style {
 	if !(pixels > 0 && pixels <= 100) {
-		panic(fmt.Sprintf("figure: Size(%g) cannot be drawn: give more than 0 pixels and at most 100", pixels))
+		stop.Cell(fmt.Sprintf("figure: Size(%g) cannot be drawn: give more than 0 pixels and at most 100", pixels))
 	}
 	return styleFunc(func(l *look) { l.size = pixels })
 }
@@ -95,7 +97,7 @@ func Size(pixels float64) Style {
 func Weights(weights []float64) Style {
 	for i, w := range weights {
 		if w < 0 || math.IsInf(w, 0) {
-			panic(fmt.Sprintf("figure: weight %d is %g: give finite weights of 0 or more, not their logarithms", i, w))
+			stop.Cell(fmt.Sprintf("figure: weight %d is %g: give finite weights of 0 or more, not their logarithms", i, w))
 		}
 	}
 	weights = append([]float64{}, weights...)
@@ -105,7 +107,7 @@ func Weights(weights []float64) Style {
 // Bins sets the number of a histogram's bars.
 func Bins(n int) Style {
 	if n < 1 || n > 10000 {
-		panic(fmt.Sprintf("figure: Bins(%d) cannot be drawn: give 1 to 10000 bars", n))
+		stop.Cell(fmt.Sprintf("figure: Bins(%d) cannot be drawn: give 1 to 10000 bars", n))
 	}
 	return styleFunc(func(l *look) { l.bins = n })
 }

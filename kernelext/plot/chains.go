@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/verhulst-go/verhulst/kernelext/figure"
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 	"github.com/verhulst-go/verhulst/pkg/sampler"
 )
 
@@ -21,7 +22,7 @@ func chainName(k int) string { return "chain " + strconv.Itoa(k+1) }
 
 func require(ok bool, format string, args ...any) {
 	if !ok {
-		panic("plot: " + fmt.Sprintf(format, args...))
+		stop.Cell("plot: " + fmt.Sprintf(format, args...))
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
 	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 	writer "github.com/verhulst-go/verhulst/kernelext/internal/report"
+	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 	"github.com/verhulst-go/verhulst/pkg/fit"
 )
 
@@ -33,7 +34,7 @@ type Fit struct {
 
 func (f Fit) job() *writer.Job {
 	if f.Result == nil || len(f.Result.Times) == 0 {
-		panic("report: there is no result: check the error that the fit returned")
+		stop.Cell("report: there is no result: check the error that the fit returned")
 	}
 	return &writer.Job{
 		File: cmp.Or(f.Name, "the counts"), TimeUnit: f.TimeUnit,

@@ -81,7 +81,7 @@ func (f *Fit) resample(seed uint64) ([]float64, error) {
 	src, counts := rng.New(seed), slices.Clone(p.Counts)
 	for i := 1; i < len(counts); i++ {
 		if p.method == byCurve {
-			counts[i] = d.Trajectory(counts[0], p.Times[i]) + math.Sqrt(f.ErrorVariance)/p.size*src.NormFloat64()
+			counts[i] = d.trajectory(counts[0], p.Times[i]) + math.Sqrt(f.ErrorVariance)/p.size*src.NormFloat64()
 			continue
 		}
 		g, err := d.Gamma(counts[i-1], p.Times[i]-p.Times[i-1])

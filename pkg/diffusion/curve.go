@@ -23,7 +23,7 @@ func FitCurve(s series.Series) (*Fit, error) { return fitSeries(s, byCurve) }
 func (p *fitProblem) sumOfSquares(d Logistic) float64 {
 	var sum float64
 	for i := 1; i < len(p.Times); i++ {
-		e := p.Counts[i] - d.Trajectory(p.Counts[0], p.Times[i])
+		e := p.Counts[i] - d.trajectory(p.Counts[0], p.Times[i])
 		sum += e * e
 	}
 	return sum
@@ -42,7 +42,7 @@ func (p *fitProblem) noiseless(t trial) (trial, Boundary, bool) {
 	curve.method = byCurve
 	through := func(t trial) bool {
 		for i, n := range p.Counts {
-			if !(math.Abs(n-t.logistic().Trajectory(p.Counts[0], p.Times[i])) <= 1e-5*max(n, p.least)) {
+			if !(math.Abs(n-t.logistic().trajectory(p.Counts[0], p.Times[i])) <= 1e-5*max(n, p.least)) {
 				return false
 			}
 		}

@@ -174,7 +174,7 @@ func (p *fitProblem) guess(r, b float64, h hold) trial {
 	d := t.logistic()
 	for i, n := range p.Counts[1:] {
 		dt := p.Times[i+1] - p.Times[i]
-		x := d.Trajectory(p.Counts[i], dt)
+		x := d.trajectory(p.Counts[i], dt)
 		e := math.Log(n / x)
 		t.s2 += e * e * (1/dt + 2*t.b*x) / p.steps()
 	}

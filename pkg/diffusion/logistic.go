@@ -43,7 +43,16 @@ func (l Logistic) Validate() error {
 }
 
 // Trajectory returns the size a time t after n0, without noise: K / (1 + (K/n0 - 1) exp(-R t)).
+// It panics if K is zero.
 func (l Logistic) Trajectory(n0, t float64) float64 {
+	if l.K == 0 {
+		panic("diffusion: this Logistic has a carrying capacity K of 0: give it one, as in diffusion.Logistic{R: 0.5, K: 100}")
+	}
+	return l.trajectory(n0, t)
+}
+
+// trajectory takes any K, since a search may stray as far as zero.
+func (l Logistic) trajectory(n0, t float64) float64 {
 	if n0 == 0 {
 		return 0
 	}

@@ -30,3 +30,11 @@ func require(name string, x float64, ok bool, want string) error {
 	}
 	return fmt.Errorf("model: %s is %g: give %s", name, x, want)
 }
+
+// needCapacity panics on a law whose K is zero, as it is when it was left out. Such a law would give only zeros and NaN.
+// Whatever returns an error calls Validate first, and so reports that instead.
+func needCapacity(law string, k float64) {
+	if k == 0 {
+		panic("model: this " + law + " law has a carrying capacity K of 0: give it one, as in model." + law + "{R: 0.5, K: 100}")
+	}
+}

@@ -6,6 +6,7 @@ import (
 )
 
 // Growth is a law that gives a population's size one step later, without chance.
+// The built-in laws panic if their carrying capacity is zero.
 type Growth interface {
 	Next(x float64) float64
 }
@@ -30,7 +31,10 @@ func (g Exponential) Validate() error { return finite("R", g.R) }
 type Logistic struct{ R, K float64 }
 
 // Next returns x (1 + R (1 - x/K)).
-func (g Logistic) Next(x float64) float64 { return x * (1 + g.R*(1-x/g.K)) }
+func (g Logistic) Next(x float64) float64 {
+	needCapacity("Logistic", g.K)
+	return x * (1 + g.R*(1-x/g.K))
+}
 
 // Validate reports a parameter that is out of range.
 func (g Logistic) Validate() error { return cmp.Or(finite("R", g.R), positive("K", g.K)) }

@@ -10,7 +10,10 @@ import (
 type Ricker struct{ R, K float64 }
 
 // Next returns x exp(R (1 - x/K)).
-func (g Ricker) Next(x float64) float64 { return x * math.Exp(g.R*(1-x/g.K)) }
+func (g Ricker) Next(x float64) float64 {
+	needCapacity("Ricker", g.K)
+	return x * math.Exp(g.R*(1-x/g.K))
+}
 
 // Validate reports a parameter that is out of range.
 func (g Ricker) Validate() error { return Logistic(g).Validate() }
@@ -20,7 +23,10 @@ func (g Ricker) Validate() error { return Logistic(g).Validate() }
 type BevertonHolt struct{ R, K float64 }
 
 // Next returns x (1 + R) / (1 + R x/K).
-func (g BevertonHolt) Next(x float64) float64 { return x * (1 + g.R) / (1 + g.R*x/g.K) }
+func (g BevertonHolt) Next(x float64) float64 {
+	needCapacity("BevertonHolt", g.K)
+	return x * (1 + g.R) / (1 + g.R*x/g.K)
+}
 
 // Validate reports a parameter that is out of range.
 func (g BevertonHolt) Validate() error { return cmp.Or(nonNegative("R", g.R), positive("K", g.K)) }
@@ -30,6 +36,7 @@ type Gompertz struct{ R, K float64 }
 
 // Next returns x (K/x)^R.
 func (g Gompertz) Next(x float64) float64 {
+	needCapacity("Gompertz", g.K)
 	if x == 0 {
 		return 0
 	}
@@ -44,7 +51,10 @@ func (g Gompertz) Validate() error { return Logistic(g).Validate() }
 type ThetaLogistic struct{ R, K, Theta float64 }
 
 // Next returns x (1 + R (1 - (x/K)^Theta)).
-func (g ThetaLogistic) Next(x float64) float64 { return x * (1 + g.R*(1-math.Pow(x/g.K, g.Theta))) }
+func (g ThetaLogistic) Next(x float64) float64 {
+	needCapacity("ThetaLogistic", g.K)
+	return x * (1 + g.R*(1-math.Pow(x/g.K, g.Theta)))
+}
 
 // Validate reports a parameter that is out of range.
 func (g ThetaLogistic) Validate() error {
@@ -56,7 +66,10 @@ func (g ThetaLogistic) Validate() error {
 type Allee struct{ R, K, S, Harvest float64 }
 
 // Next returns x (1 + R (1 - x/K) (x/S - 1) - Harvest).
-func (g Allee) Next(x float64) float64 { return x * (1 + g.R*(1-x/g.K)*(x/g.S-1) - g.Harvest) }
+func (g Allee) Next(x float64) float64 {
+	needCapacity("Allee", g.K)
+	return x * (1 + g.R*(1-x/g.K)*(x/g.S-1) - g.Harvest)
+}
 
 // Validate reports a parameter that is out of range.
 func (g Allee) Validate() error {

@@ -27,7 +27,7 @@ const (
 var needsGet = regexp.MustCompile(`no required module provides|missing go\.sum entry|updates to go\.mod needed|replaced but not required`)
 
 // runGo compiles and runs the Go code of a cell, and remembers its declarations.
-func (s *Session) runGo(ctx context.Context, number int, sc *script, out *sink) error {
+func (s *Session) runGo(ctx context.Context, src *source, sc *script, out *sink) error {
 	args, test := s.args, s.test
 	s.args, s.test = nil, false
 
@@ -46,7 +46,10 @@ func (s *Session) runGo(ctx context.Context, number int, sc *script, out *sink) 
 		return err
 	}
 	for _, name := range cell.locals {
-		s.locals[name] = number
+		s.locals[name] = src
+	}
+	for _, note := range notes(&sc.goCode) {
+		out.printf(stdout, "Note: %s\n", note) // a grader fails a cell for anything on standard error
 	}
 	if run {
 		err = s.runProgram(ctx, p, args, out)
@@ -135,12 +138,18 @@ func (s *Session) runProgram(ctx context.Context, p *program, args []string, out
 	var log crashLog
 	out.observe = log.record
 	out.rewrite = func(stream, text string) string {
+		if stream == stderr && !p.test && s.tool.getenv("GOTRACEBACK") == "" {
+			text = log.withhold(text)
+		}
 		if stream == stderr || p.test {
 			return s.relabel(p, text)
 		}
 		return text
 	}
 	err = s.supervise(ctx, cmd, pipes, out)
+	if rest := log.release(err != nil); rest != "" {
+		out.out.Stream(stderr, s.relabel(p, rest))
+	}
 	if exit := (*exec.ExitError)(nil); errors.As(err, &exit) {
 		return s.runError(p, exit, &log)
 	}

@@ -50,7 +50,7 @@ type Session struct {
 	exports   *exportData       // nil until completion needs it, and after each cell
 
 	memory  memory
-	locals  map[string]int // the last cell in whose main function a name was declared
+	locals  map[string]*source // the last cell in whose main function a name was declared
 	dir     string
 	goFlags []string
 	autoGet bool
@@ -68,7 +68,7 @@ func New(opts Options) (*Session, error) {
 	}
 	s := &Session{
 		turn: make(chan struct{}, 1), tool: tool, positions: positions(tool.dir), catalog: catalog{tool: tool},
-		guesses: map[string]string{}, locals: map[string]int{}, autoGet: true,
+		guesses: map[string]string{}, locals: map[string]*source{}, autoGet: true,
 	}
 	s.life, s.end = context.WithCancel(context.Background())
 	dir, err := filepath.Abs(opts.Dir)
@@ -162,5 +162,5 @@ func (s *Session) execute(ctx context.Context, src *source, out *sink) error {
 	if !sc.hasCode && !s.test {
 		return nil
 	}
-	return s.runGo(ctx, src.number, sc, out)
+	return s.runGo(ctx, src, sc, out)
 }

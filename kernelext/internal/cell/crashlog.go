@@ -19,6 +19,7 @@ var (
 type crashLog struct {
 	out, err []byte
 	earlier  string // the start of a crash whose stacks have pushed it out of err
+	held     string // what has not been shown of standard error, since it may be a crash
 }
 
 func (l *crashLog) record(stream string, data []byte) {
@@ -34,6 +35,27 @@ func (l *crashLog) record(stream string, data []byte) {
 		}
 		*buf = append((*buf)[:0], (*buf)[len(*buf)-crashLogSize:]...)
 	}
+}
+
+// withhold returns the part of some standard error that can be shown now. What may be the start of a crash is kept back,
+// since the cell's error will say the same without the dump of goroutines.
+func (l *crashLog) withhold(text string) string {
+	if l.held != "" {
+		l.held += text
+		return ""
+	}
+	if at := crashStart.FindStringSubmatchIndex(text); at != nil {
+		text, l.held = text[:at[2]], text[at[2]:]
+	}
+	return text
+}
+
+// release returns what was kept back, less the crash if the program failed by one.
+func (l *crashLog) release(failed bool) string {
+	if message, _ := l.crash(); failed && message != "" {
+		return strings.TrimSuffix(l.held, lastCrash(l.held))
+	}
+	return l.held
 }
 
 // lastCrash returns output from the start of its last panic or fatal error, or "".

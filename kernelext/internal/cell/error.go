@@ -73,6 +73,7 @@ func syntaxError(code *text, err error) *Error {
 	} else if strings.HasPrefix(list[0].Msg, "expected declaration") && !strings.HasPrefix(after, "}") {
 		e.hint("Statements go after a line with %%, which starts the cell's main function.")
 	}
+	e.adviseOnSyntax(at)
 	return e
 }
 
@@ -122,6 +123,7 @@ func (s *Session) buildError(p *program, log string, unlinked bool) *Error {
 				message = strings.TrimSuffix(message, "; to add it:")
 			}
 			e.report(at, s.relabel(p, message), true)
+			e.advise(at, message)
 		}
 	}
 	if unlinked || undefinedLibrary.MatchString(log) {
@@ -130,8 +132,8 @@ func (s *Session) buildError(p *program, log string, unlinked bool) *Error {
 		e.hint("%noautoget is in force: run %autoget to let cells download modules, or fetch this one with !*go get.")
 	}
 	for _, m := range undefinedName.FindAllStringSubmatch(log, -1) {
-		if number, ok := s.locals[m[1]]; ok {
-			e.hint(fmt.Sprintf("%s was local to the main function of cell %d. To use it in other cells, declare it with var, above the %%%%.", m[1], number))
+		if cell, ok := s.locals[m[1]]; ok {
+			e.adviseOnLocal(m[1], cell)
 			break
 		}
 	}
@@ -152,6 +154,9 @@ func (s *Session) runError(p *program, exit *exec.ExitError, log *crashLog) *Err
 	}
 	if message == "" {
 		return newError("ExitError", "the program ended with "+exit.Error())
+	}
+	if len(stack) > 1 && strings.HasPrefix(stack[1], libraryModule) && !strings.Contains(message, "runtime error") {
+		message = strings.TrimPrefix(message, "panic: ") // the library has stopped the cell on purpose
 	}
 	e := newError("Panic", message)
 	var shown []place // recursion repeats them

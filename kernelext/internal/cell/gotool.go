@@ -17,7 +17,7 @@ import (
 )
 
 // moduleName is the path of the cells' module.
-const moduleName = "gonb_cells"
+const moduleName = wire.BuiltInProgram
 
 // A goTool runs the go command in the build folder, and holds the environment of all commands.
 type goTool struct {

@@ -166,8 +166,10 @@ func (k *sink) flushStreams(end bool) {
 			if k.rewrite != nil {
 				text = k.rewrite(c.stream, text)
 			}
-			k.pace()
-			k.out.Stream(c.stream, text)
+			if text != "" {
+				k.pace()
+				k.out.Stream(c.stream, text)
+			}
 		}
 	}
 }

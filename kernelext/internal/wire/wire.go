@@ -19,6 +19,9 @@ const (
 	BuildDirEnv = "GONB_TMP_DIR"   // the folder that holds the cell's go.mod and main.go
 )
 
+// BuiltInProgram is the name of a cell's program under the built-in kernel. GoNB ends its names with a random number.
+const BuiltInProgram = "gonb_cells"
+
 // The parts of the handshake.
 const (
 	CommMIME    = "gonb/comm_value" // the key of Display.Data that holds a Comm

@@ -44,8 +44,8 @@ func main() {
 		step(10000, "4 or more")
 		stan, numpyro := p.stan(), p.numpyro()
 		fit, nuts, command := w.fitEfficiency(), w.nutsEfficiency(), commandSeconds()
-		row("ESS a CPU-second: default fit, against Stan", fit, stan.efficiency(), fit/stan.efficiency(), "20 or more")
-		row("ESS a CPU-second: default fit, against NumPyro", fit, numpyro.efficiency(), fit/numpyro.efficiency(), "")
+		row("ESS a CPU-second: logistic fit, against Stan", fit, stan.efficiency(), fit/stan.efficiency(), "20 or more")
+		row("ESS a CPU-second: logistic fit, against NumPyro", fit, numpyro.efficiency(), fit/numpyro.efficiency(), "")
 		row("ESS a CPU-second: our NUTS, against Stan", nuts, stan.efficiency(), nuts/stan.efficiency(), "")
 		row("seconds: the fit command, against one chain of Stan", command, stan.Seconds/4, command/(stan.Seconds/4), "under 1")
 	}

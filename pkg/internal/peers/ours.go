@@ -87,7 +87,7 @@ func efficiency(draw func(seed uint64) *sampler.Draws) float64 {
 	return total.efficiency()
 }
 
-// fitEfficiency counts all that the default fit does: its states, forecasts and checks too.
+// fitEfficiency counts all that the logistic fit does: its states, forecasts and checks too.
 func (w work) fitEfficiency() float64 {
 	return efficiency(func(seed uint64) *sampler.Draws {
 		return get(fit.Counts(context.Background(), w.Counts, fit.Options{Priors: w.Parameters}, seed)).Draws
@@ -100,7 +100,7 @@ func (w work) nutsEfficiency() float64 {
 	})
 }
 
-// commandSeconds times a fit with every default, from the start of the process to its JSON.
+// commandSeconds times the logistic fit, from the start of the process to its JSON.
 func commandSeconds() float64 {
 	dir := get(os.MkdirTemp("", "verhulst-peers-"))
 	defer os.RemoveAll(dir)
