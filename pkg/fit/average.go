@@ -20,7 +20,7 @@ var averaged = []Growth{RandomWalk, SteadyTrend, Gompertz, Ricker}
 
 // priorOdds returns the odds on a law against a steady trend, before the counts. The random walk is a trend of exactly zero, which
 // is less likely than some trend. Density dependence is likelier the more a population changes from count to count,
-// since one that changes much would not last without it.
+// since one that changes much would not last without it. Of its two forms, the Gompertz forecasts real series better.
 func priorOdds(g Growth, h *hints) float64 {
 	switch g {
 	case RandomWalk:
@@ -28,16 +28,19 @@ func priorOdds(g Growth, h *hints) float64 {
 	case SteadyTrend:
 		return 1
 	}
-	return 0.5 * min(max(h.environmental/(0.3*0.3), 0.05), 4)
+	share := map[Growth]float64{Gompertz: 0.75, Ricker: 0.25}[g]
+	return share * min(max(h.environmental/(0.3*0.3), 0.05), 4)
 }
 
 // average fits the laws of an average, and returns them with their weights: by Bayesian model averaging
 // (Hoeting and others 1999), or under maximum likelihood by Akaike weights (Burnham and Anderson 2002).
 func (j *job) average(r *Result, d *design) (members []member, weights []float64, err error) {
-	if j.Method == Bayes && j.Observation == Automatic && d.observer.kind == Lognormal {
-		// One bad survey, above all the last, should not move a forecast far.
+	// Heavy tails keep one bad survey, above all the last, from moving a forecast far. A prior for sigma_o
+	// belongs to the kind of observation that was chosen, so with one only lognormal errors are replaced.
+	automatic := j.Observation == Automatic && j.ObservationLaw == nil && j.Method == Bayes && j.scales.lowest > 0
+	if automatic && (d.observer.kind == Lognormal || d.noise == LognormalNoise && indexOf(d.changedPriors(), countError) < 0) {
 		d = d.with(d.law, builtIn(HeavyTailed), d.start, d.changedPriors())
-		r.Remarks = append(r.Remarks, "The models in the average give that error heavy tails, so that one bad survey does not mislead the forecast.")
+		r.Remarks = append(r.Remarks, "The models in the average have lognormal errors with heavy tails, so that one bad survey does not mislead the forecast.")
 	}
 	var names []string
 	for _, g := range averaged {
@@ -100,7 +103,7 @@ func (j *job) rival(d *design, g Growth) *design {
 	given := []sampler.Parameter{{Name: capacity.Name, Prior: around(d.hints.level, twoDigits(d.hints.spread))}}
 	// A rate read off the autocorrelation would count the evidence for density dependence twice, so it serves only for a plain cycle.
 	if h := d.hints; h.recovery < 1.3 && laws[g].hasCapacity() {
-		given = append(given, sampler.Parameter{Name: growthRate.Name, Prior: around(min(h.recovery, 0.14)/h.interval, 1.25)})
+		given = append(given, sampler.Parameter{Name: growthRate.Name, Prior: around(min(h.recovery, 0.12)/h.interval, 1.1)})
 	}
 	for _, p := range d.changedPriors() {
 		if !slices.Contains(namesOf(d.law.Unknowns), p.Name) || j.Growth == Average && (p.Name == capacity.Name || g == Ricker) {
