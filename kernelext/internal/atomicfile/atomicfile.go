@@ -1,7 +1,7 @@
 // Package atomicfile writes files and folders that appear whole or not at all.
 //
 // Each is drafted under a hidden name beside its place, so it inherits that folder's group and access rules.
-// The umask applies to all permissions.
+// The drafts of [Create] and [CreateDir] are removed even if the process is killed. The umask applies to all permissions.
 package atomicfile
 
 import (
@@ -11,10 +11,14 @@ import (
 	"path/filepath"
 
 	"github.com/google/renameio/v2"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/scratch"
 )
 
 // ErrTaken says that a path was left alone because something is there.
 var ErrTaken = errors.New("the name is taken")
+
+const draftPrefix = ".draft-"
 
 // Write makes or replaces a file. One that is replaced keeps its permissions.
 func Write(path string, data []byte, perm fs.FileMode) error {
@@ -26,7 +30,12 @@ func Create(path string, data []byte, perm fs.FileMode) error {
 	if exists(path) {
 		return ErrTaken
 	}
-	draft, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(perm))
+	temp, err := scratch.New(filepath.Dir(path), draftPrefix)
+	if err != nil {
+		return about(path, err)
+	}
+	defer func() { _ = temp.Remove() }()
+	draft, err := renameio.NewPendingFile(path, renameio.WithTempDir(temp.Path), renameio.WithPermissions(perm))
 	if err != nil {
 		return about(path, err)
 	}
@@ -50,13 +59,13 @@ func CreateDir(path string, perm fs.FileMode, fill func(draft string) error) err
 	if exists(path) {
 		return ErrTaken
 	}
-	temp, err := os.MkdirTemp(filepath.Dir(path), ".draft-")
+	temp, err := scratch.New(filepath.Dir(path), draftPrefix)
 	if err != nil {
 		return about(path, err)
 	}
-	defer os.RemoveAll(temp)
+	defer func() { _ = temp.Remove() }()
 	// A level down, the draft has permissions of its own, and no program that lists the parent finds it.
-	draft := filepath.Join(temp, "new")
+	draft := filepath.Join(temp.Path, "new")
 	if err := os.Mkdir(draft, perm); err != nil {
 		return about(path, err)
 	}
