@@ -18,9 +18,12 @@ import (
 
 // findGoNB returns the path of GoNB, and a folder such as a student has.
 func findGoNB(t *testing.T) (gonb, made string) {
+	if os.Getenv("VERHULST_GONB") != "1" {
+		t.Skip("takes many minutes: set VERHULST_GONB=1, and give go test -timeout 1h")
+	}
 	gonb, err := exec.LookPath("gonb")
 	if err != nil {
-		t.Skip("there is no gonb on PATH: see https://github.com/janpfeifer/gonb#-installation")
+		t.Fatal("there is no gonb on PATH: see https://github.com/janpfeifer/gonb#-installation")
 	}
 	made = filepath.Join(t.TempDir(), "my notebooks")
 	if _, err := library.Init(os.DirFS(root), made); err != nil {
