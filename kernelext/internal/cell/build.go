@@ -45,6 +45,7 @@ func (s *Session) runGo(ctx context.Context, src *source, sc *script, out *sink)
 	if err := s.build(ctx, p, run, watch); err != nil {
 		return err
 	}
+	s.showDifferences(sc, cell.decls, out)
 	for _, name := range cell.locals {
 		s.locals[name] = src
 	}
@@ -127,11 +128,12 @@ func (s *Session) build(ctx context.Context, p *program, link, watch bool) error
 
 // runProgram runs the binary that build made of p.
 func (s *Session) runProgram(ctx context.Context, p *program, args []string, out *sink) error {
-	pipes, err := openDisplayPipes(s.tool.scratch)
+	pipes, err := openDisplayPipes(s.tool.scratch.Path)
 	if err != nil {
 		return err
 	}
 	defer pipes.close()
+	out.capture = s.capture
 	cmd := exec.Command(s.binary(), args...)
 	cmd.Dir, cmd.Env = s.dir, append(s.tool.userEnv(s.dir), pipes.env()...)
 
@@ -152,21 +154,6 @@ func (s *Session) runProgram(ctx context.Context, p *program, args []string, out
 	}
 	if exit := (*exec.ExitError)(nil); errors.As(err, &exit) {
 		return s.runError(p, exit, &log)
-	}
-	return err
-}
-
-// runShell runs a ! or !* line. As in GoNB, one that fails says so but does not fail the cell.
-func (s *Session) runShell(ctx context.Context, line string, out *sink) error {
-	line, inBuildDir := strings.CutPrefix(line, "*")
-	cmd := exec.Command(cmp.Or(s.tool.lookPath("bash"), "/bin/sh"), "-c", line)
-	cmd.Dir, cmd.Env = s.dir, s.tool.userEnv(s.dir)
-	if inBuildDir {
-		cmd.Dir, cmd.Env = s.tool.dir, s.tool.buildEnv()
-	}
-	err := s.supervise(ctx, cmd, nil, out)
-	if exit := (*exec.ExitError)(nil); errors.As(err, &exit) {
-		return nil
 	}
 	return err
 }

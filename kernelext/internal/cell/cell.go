@@ -10,6 +10,7 @@
 package cell
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,6 +57,7 @@ type Session struct {
 	autoGet bool
 
 	args        []string      // of the next program
+	capture     *capture      // of the next program; may be nil
 	test        bool          // whether the running cell has %test
 	interrupted chan struct{} // closed if the running cell ends by an interrupt
 }
@@ -87,7 +89,7 @@ func (s *Session) Close() error {
 	s.turn <- struct{}{}
 	defer func() { <-s.turn }()
 	s.background.Wait()
-	return os.RemoveAll(s.tool.scratch)
+	return errors.Join(s.endCapture(), s.tool.scratch.Remove())
 }
 
 // take waits for the session's turn. It returns a context that also ends at Close, and a function
@@ -137,6 +139,7 @@ func (s *Session) Execute(ctx context.Context, number int, code string, out Outp
 		e = newError("KernelError", err.Error())
 	}
 	s.args = nil
+	_ = s.endCapture() // the cell's own error matters more
 	return e
 }
 
@@ -149,7 +152,9 @@ func (s *Session) execute(ctx context.Context, src *source, out *sink) error {
 		var err error
 		if sp.shell {
 			err = s.runShell(ctx, sp.text, out)
-		} else if d, ok := findDirective(sp.name()); ok {
+		} else if d, ok := findDirective(sp.name()); d.takeCell != nil {
+			err = d.takeCell(s, ctx, words(sp.text)[1:], sp.body, out)
+		} else if ok {
 			err = d.run(s, ctx, words(sp.text)[1:], out)
 		}
 		if err != nil {
@@ -159,8 +164,8 @@ func (s *Session) execute(ctx context.Context, src *source, out *sink) error {
 			return ctx.Err()
 		}
 	}
-	if !sc.hasCode && !s.test {
+	if !sc.hasCode && !sc.calls && !s.test {
 		return nil
 	}
-	return s.runGo(ctx, src, sc, out)
+	return cmp.Or(s.runGo(ctx, src, sc, out), s.endCapture())
 }

@@ -19,7 +19,7 @@ func TestCompletionAndDocumentation(t *testing.T) {
 		"var h = Herd{Si|}":                     {"Size"},
 		"%%\nstrco|":                            {"strconv"},
 		"%%\n_ = \"her|\"":                      nil,
-		"%go|":                                  {"%goflags"},
+		"%gof|":                                 {"%goflags"},
 		"%rm he|":                               {"herd"},
 	} {
 		before, after, _ := strings.Cut(typed, "|")

@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/parser"
@@ -33,7 +34,8 @@ type decl struct {
 	// _~SOMETHING for what has no name. Only a const block or a tuple of variables has several.
 	keys    []string
 	code    text
-	offsets []int // of each key of a const block in code
+	offsets []int  // of each key of a const block in code
+	first   string // the name with which a const block began, which may be _
 
 	path, alias string // of an import
 	receiver    string // of a method
@@ -194,6 +196,7 @@ func (c *cutter) constants(g *ast.GenDecl) {
 	var names []*ast.Ident
 	for _, spec := range g.Specs {
 		for _, n := range spec.(*ast.ValueSpec).Names {
+			d.first = cmp.Or(d.first, n.Name)
 			if n.Name != "_" {
 				names, d.offsets = append(names, n), append(d.offsets, int(n.Pos())+shift)
 			}

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"html"
 	"os"
-	"os/user"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
@@ -21,6 +21,8 @@ type directive struct {
 	usage string   // of its arguments
 	help  string
 	run   func(s *Session, ctx context.Context, args []string, out *sink) error
+	// takeCell stands in for run in a directive that takes the rest of its cell as text.
+	takeCell func(s *Session, ctx context.Context, args []string, body string, out *sink) error
 }
 
 func directives() []directive {
@@ -31,18 +33,27 @@ func directives() []directive {
 		}
 	}
 	return []directive{
-		{[]string{"%", "main"}, "[ARG...]", "Makes the lines below it the main function, which starts with flag.Parse(). Its arguments, even none, replace those of %args.", (*Session).setArgs},
-		{[]string{"args"}, "ARG...", "Sets the arguments of the next program that runs.", (*Session).setArgs},
-		{[]string{"test"}, "[FLAG...]", "Runs the cell's tests and benchmarks, or those that flags such as -test.run choose.", (*Session).setTest},
-		{[]string{"env"}, "NAME VALUE", "Sets an environment variable for programs, shell lines and the go command.", (*Session).setEnv},
-		{[]string{"goflags"}, "[FLAG...]", `Sets the flags of go build, or shows them. "" clears them.`, (*Session).setGoFlags},
-		{[]string{"autoget"}, "", "Lets a cell download the modules that it imports. This is the default.", autoGet(true)},
-		{[]string{"noautoget"}, "", "Keeps cells from downloading modules that go.mod does not require.", autoGet(false)},
-		{[]string{"cd"}, "[DIR]", "Changes the folder in which programs and ! lines run, or shows it.", (*Session).changeDir},
-		{[]string{"ls", "list"}, "", "Lists the remembered declarations.", (*Session).list},
-		{[]string{"rm", "remove"}, "NAME...", "Forgets declarations, named as %ls names them.", (*Session).remove},
-		{[]string{"reset"}, "[go.mod]", "Forgets all declarations and starts go.mod afresh, or does only the latter. Run the set-up cell again afterwards.", (*Session).reset},
-		{[]string{"help"}, "", "Lists the directives.", (*Session).help},
+		{names: []string{"%", "main"}, usage: "[ARG...]", help: "Makes the lines below it the main function, which starts with flag.Parse(). Its arguments, even none, replace those of %args.", run: (*Session).setArgs},
+		{names: []string{"args"}, usage: "ARG...", help: "Sets the arguments of the next program that runs.", run: (*Session).setArgs},
+		{names: []string{"exec"}, usage: "FUNC [ARG...]", help: "Gives the cell a main function that calls flag.Parse() and FUNC().", run: (*Session).setExec},
+		{names: []string{"capture"}, usage: "[-a] FILE", help: "Copies what the next program prints and displays into a file, which it replaces or, with -a, extends.", run: (*Session).setCapture},
+		{names: []string{"test"}, usage: "[FLAG...]", help: "Runs the cell's tests and benchmarks, or those that flags such as -test.run choose.", run: (*Session).setTest},
+		{names: []string{"env"}, usage: "NAME VALUE", help: "Sets an environment variable for programs, shell lines and the go command.", run: (*Session).setEnv},
+		{names: []string{"goflags"}, usage: "[FLAG...]", help: `Sets the flags of go build, or shows them. "" clears them.`, run: (*Session).setGoFlags},
+		{names: []string{"autoget"}, help: "Lets a cell download the modules that it imports. This is the default.", run: autoGet(true)},
+		{names: []string{"noautoget"}, help: "Keeps cells from downloading modules that go.mod does not require.", run: autoGet(false)},
+		{names: []string{"cd"}, usage: "[DIR]", help: "Changes the folder in which programs and ! lines run, or shows it.", run: (*Session).changeDir},
+		{names: []string{"ls", "list"}, help: "Lists the remembered declarations.", run: (*Session).list},
+		{names: []string{"rm", "remove"}, usage: "NAME...", help: "Forgets declarations, named as %ls names them.", run: (*Session).remove},
+		{names: []string{"reset"}, usage: "[go.mod]", help: "Forgets all declarations and starts go.mod afresh, or does only the latter. Run the set-up cell again afterwards.", run: (*Session).reset},
+		{names: []string{"goworkfix"}, help: "Gives go.mod a replace rule for each module that go.work uses.", run: (*Session).fixWorkspace},
+		{names: []string{"track", "untrack"}, usage: "[PATH]", help: "Is needed only by GoNB: here completion reads packages again after each cell.", run: (*Session).track},
+		{names: []string{"version"}, help: "Shows the versions of the kernel and of Go.", run: (*Session).version},
+		{names: []string{"help"}, help: "Lists the directives.", run: (*Session).help},
+		{names: []string{"%writefile"}, usage: "[-a] FILE", help: "Writes the rest of the cell into a file, which it replaces or, with -a, extends.", takeCell: (*Session).writeFile},
+		{names: []string{"%script"}, usage: "COMMAND [ARG...]", help: "Runs a command with the rest of the cell as its input.", takeCell: (*Session).runScript},
+		scriptFor("bash"),
+		scriptFor("sh"),
 	}
 }
 
@@ -58,24 +69,29 @@ func findDirective(name string) (directive, bool) {
 func (d directive) synopsis() string { return strings.TrimSpace("%" + d.names[0] + " " + d.usage) }
 
 // onlyInGoNB are the directives of GoNB that this engine lacks.
-var onlyInGoNB = strings.Fields("exec capture version wasm widgets widgets_hb with_inputs with_password track untrack goworkfix %writefile %script %bash %sh %gx")
+var onlyInGoNB = strings.Fields("wasm widgets widgets_hb with_inputs with_password %gx")
 
 // check refuses a cell with a directive that cannot run, before any of its lines does.
 func (sc *script) check() error {
 	hasMain := false
 	for _, sp := range sc.specials {
 		name := sp.name()
-		_, known := findDirective(name)
+		d, known := findDirective(name)
+		makesMain := sp.opensMain() || name == "exec"
 		switch {
 		case sp.shell || sp.text == "":
 		case slices.Contains(onlyInGoNB, name):
 			return directiveError(sp, fmt.Errorf("%%%s needs GoNB itself: the built-in kernel has only the directives that %%help lists", name))
 		case !known:
 			return directiveError(sp, fmt.Errorf("unknown directive %%%s: %%help lists the known ones", name))
-		case sp.opensMain() && hasMain:
-			return directiveError(sp, errors.New("a cell has one main function: remove this second %%, or split the cell here"))
+		case d.takeCell != nil && !sp.whole:
+			return directiveError(sp, fmt.Errorf("%%%s must be the first line of its cell: remove what is above it, or split the cell here", name))
+		case name == "exec" && sp.callee() == "":
+			return directiveError(sp, errors.New("write %exec FUNC, with the name of a function and no brackets"))
+		case makesMain && hasMain:
+			return directiveError(sp, fmt.Errorf("a cell has one main function, and this %%%s would make a second: remove it, or split the cell here", name))
 		}
-		hasMain = hasMain || sp.opensMain()
+		hasMain = hasMain || makesMain
 	}
 	return nil
 }
@@ -88,6 +104,19 @@ func directiveError(sp special, err error) *Error {
 
 func (s *Session) setArgs(_ context.Context, args []string, _ *sink) error {
 	s.args = args
+	return nil
+}
+
+func (s *Session) setExec(ctx context.Context, args []string, out *sink) error {
+	return s.setArgs(ctx, args[1:], out)
+}
+
+func (s *Session) version(ctx context.Context, _ []string, out *sink) error {
+	version, log, err := s.tool.run(ctx, "version")
+	if err != nil {
+		return fmt.Errorf("go version: %w: %s", err, log)
+	}
+	out.printf(stdout, "Verhulst's built-in kernel, %s\n%s", library.Version(), version)
 	return nil
 }
 
@@ -124,18 +153,7 @@ func (s *Session) changeDir(_ context.Context, args []string, out *sink) error {
 	if len(args) > 1 {
 		return errors.New(`%cd takes one folder: put "quotes" around a name that has spaces`)
 	}
-	dir := args[0]
-	if first, rest, _ := strings.Cut(dir, "/"); first == "~" {
-		dir = filepath.Join(s.tool.getenv("HOME"), rest)
-	} else if name, ok := strings.CutPrefix(first, "~"); ok {
-		if u, err := user.Lookup(name); err == nil {
-			dir = filepath.Join(u.HomeDir, rest)
-		}
-	}
-	if !filepath.IsAbs(dir) {
-		dir = filepath.Join(s.dir, dir)
-	}
-	if err := s.enter(filepath.Clean(dir)); err != nil {
+	if err := s.enter(filepath.Clean(s.absolute(s.expandHome(args[0])))); err != nil {
 		return fmt.Errorf("%%cd: %w", err)
 	}
 	out.printf(stdout, "Changed directory to %q\n", s.dir)

@@ -19,6 +19,32 @@ func TestShellLines(t *testing.T) {
 	s.prints("!cat", "") // there is no input to wait for
 }
 
+func TestScriptCells(t *testing.T) {
+	s := newStudent(t)
+	s.run("%env WHO you")
+	s.prints("%%bash\na=(x $WHO)\n! false && echo ${a[1]} $PWD", "you "+s.dir+"\n")
+	s.prints("//gonb:%%script tr a-z \"A-Z\"\r\n%ls \\\n!b", "%LS \\\n!B\n")
+	s.prints("!ln -s $(command -v sh) sh", "")
+	s.prints("%%script ./sh\necho here", "here\n")
+	s.prints("%%script true\n"+strings.Repeat("unread\n", 1<<16), "")
+	if out := s.run("%%sh\nexit 3"); out.stderr != "exit status 3\n" {
+		t.Errorf("a failing script printed %q", out.stderr)
+	}
+	s.interruptAt("ready", "%%sh\necho ready; sleep 100")
+	s.fails("%%script", "DirectiveError", "write %%script COMMAND")
+	s.fails("%%script absent-command", "DirectiveError", "not on PATH")
+	s.fails("%%bash -e", "DirectiveError", "write %%script bash -e")
+}
+
+func TestWorkspaceDirectives(t *testing.T) {
+	s := newStudent(t)
+	s.run("!mkdir lib && echo 'module example.test/lib' >lib/go.mod\n!*go work init . $GONB_DIR/lib")
+	holds(t, s.run("%goworkfix\n%goworkfix").stdout, "Added replace rule", "already exists")
+	holds(t, s.tool.read("go.mod"), "replace example.test/lib => "+s.dir+"/lib")
+	holds(t, s.run("%track lib\n%version").stdout, "tracks no files", "go version go1.")
+	s.fails("!rm lib/go.mod\n%goworkfix", "DirectiveError", "holds no module")
+}
+
 func TestSettingsReachTheProgram(t *testing.T) {
 	s := newStudent(t)
 	want := s.dir + "/a b"
@@ -41,7 +67,11 @@ func TestBadDirectives(t *testing.T) {
 	for code, want := range map[string]string{
 		"%frobnicate":   "unknown directive %frobnicate: %help",
 		"%wasm":         "%wasm needs GoNB itself",
-		"%%writefile x": "%%writefile needs GoNB itself",
+		"%%writefile x": "%%writefile must be the first line",
+		"%exec":         "write %exec FUNC",
+		"%exec f()":     "no brackets",
+		"%capture":      "write %capture FILE",
+		"%goworkfix":    "needs a go.work",
 		"%env A":        "%env NAME VALUE",
 		"%cd absent":    "no such file",
 		"%cd a b":       "one folder",
@@ -52,12 +82,13 @@ func TestBadDirectives(t *testing.T) {
 		pointsAt(t, e, s.number, 2)
 	}
 	s.fails("!touch ran\n%%\n%%", "DirectiveError", "one main function")
+	s.fails("%exec f\n%%", "DirectiveError", "one main function")
 	s.prints("!ls", "")
 }
 
 func TestHelpNamesEveryDirective(t *testing.T) {
 	page := newStudent(t).run("%help").displays[0].Data["text/markdown"].(string)
-	for name := range strings.FieldsSeq("%% %test ! !* %env %args %goflags %noautoget %cd %ls %rm %reset %help") {
+	for name := range strings.FieldsSeq("%% %test ! !* %env %args %goflags %noautoget %cd %ls %rm %reset %help %exec %capture %%writefile %%script %%bash %%sh") {
 		holds(t, page, "- `"+name)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/verhulst-go/verhulst/kernelext/internal/scratch"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
@@ -21,11 +22,11 @@ const moduleName = wire.BuiltInProgram
 
 // A goTool runs the go command in the build folder, and holds the environment of all commands.
 type goTool struct {
-	path      string   // of the go command
-	dir       string   // the build folder, $GONB_TMP_DIR
-	scratch   string   // its parent, which also holds pipes and go's temporary files
-	inherited []string // the environment that the session started with
-	set       []string // what the notebook has added to it
+	path      string          // of the go command
+	dir       string          // the build folder, $GONB_TMP_DIR
+	scratch   *scratch.Folder // its parent, which also holds pipes and go's temporary files
+	inherited []string        // the environment that the session started with
+	set       []string        // what the notebook has added to it
 }
 
 func newGoTool(env []string) (*goTool, error) {
@@ -38,15 +39,15 @@ func newGoTool(env []string) (*goTool, error) {
 		tmp, err = filepath.EvalSymlinks(tmp) // stack traces show the real path
 	}
 	if err == nil {
-		g.scratch, err = os.MkdirTemp(tmp, "verhulst-")
+		g.scratch, err = scratch.New(tmp, "verhulst-")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot make a folder to build cells in (set TMPDIR to a writable one): %w", err)
 	}
-	g.dir = filepath.Join(g.scratch, "cells")
+	g.dir = filepath.Join(g.scratch.Path, "cells")
 	g.setenv(wire.BuildDirEnv, g.dir)
 	if err := g.initModule(context.Background()); err != nil {
-		_ = os.RemoveAll(g.scratch)
+		_ = g.scratch.Remove()
 		return nil, err
 	}
 	return g, nil
@@ -144,12 +145,15 @@ var lazyCollector = []string{"GOGC=400"}
 func (g *goTool) run(ctx context.Context, args ...string) (stdout, stderr string, err error) {
 	var out, log strings.Builder
 	cmd := exec.CommandContext(ctx, g.path, args...)
-	cmd.Dir, cmd.Env = g.dir, slices.Concat(lazyCollector, g.buildEnv(), []string{"GOTMPDIR=" + g.scratch})
+	cmd.Dir, cmd.Env = g.dir, slices.Concat(lazyCollector, g.buildEnv(), []string{"GOTMPDIR=" + g.scratch.Path})
 	cmd.Stdout, cmd.Stderr = &out, &log
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	cmd.WaitDelay = time.Second
-	err = cmd.Run()
+	if err = cmd.Start(); err == nil {
+		defer g.scratch.Tie(cmd.Process.Pid)()
+		err = cmd.Wait()
+	}
 	return out.String(), log.String(), err
 }
 

@@ -92,6 +92,7 @@ func (d *displayPipes) serve(p *pump) {
 				"Only one package of one process may write to $%s, and widgets and input need GoNB itself.", err, wire.PipeEnv))
 			return
 		case !isComm:
+			p.sink.capture.display(message)
 			p.sink.display(message)
 		case comm.Address != wire.SyncAddress:
 			p.sink.note("Widgets need GoNB itself: the built-in kernel ignores them.")

@@ -31,6 +31,7 @@ func (s *Session) supervise(ctx context.Context, cmd *exec.Cmd, pipes *displayPi
 	if err := cmd.Start(); err != nil {
 		return err
 	}
+	untie := s.tool.scratch.Tie(cmd.Process.Pid)
 	for _, stream := range p.streams {
 		stream.w.Close()
 	}
@@ -50,7 +51,7 @@ func (s *Session) supervise(ctx context.Context, cmd *exec.Cmd, pipes *displayPi
 	if err != nil && ctx.Err() == nil {
 		out.printf(stderr, "%v\n", err)
 	}
-	s.adopt(cmd.Process.Pid)
+	s.adopt(cmd.Process.Pid, untie)
 	return err
 }
 
@@ -102,13 +103,16 @@ func descendants(roots []int) []int {
 }
 
 // adopt lets what a command left running in its group go on, until its cell is interrupted or the
-// session is closed. The group is watched because its number may be reused once it is empty.
-func (s *Session) adopt(group int) {
+// session is closed. The group is watched because its number may be reused once it is empty,
+// at which point untie is called.
+func (s *Session) adopt(group int, untie func()) {
 	if syscall.Kill(-group, 0) != nil {
+		untie()
 		return
 	}
 	interrupted := s.interrupted
 	s.background.Go(func() {
+		defer untie()
 		for syscall.Kill(-group, 0) == nil {
 			select {
 			case <-time.After(time.Second):

@@ -7,9 +7,10 @@ import (
 	"syscall"
 )
 
-// processAttributes give a process a group of its own, and end it if the kernel is killed.
+// processAttributes give a process a group and a session of its own, and end it if the kernel is killed.
+// By the session, the guard of the build folder finds children that have moved to other groups.
 func processAttributes() *syscall.SysProcAttr {
-	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
+	return &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}
 }
 
 // parents maps every process to its parent.

@@ -106,6 +106,7 @@ func (p *pump) drain() {
 		for total := 0; s.fd >= 0 && total < pipeCapacity; {
 			n, err := unix.Read(s.fd, p.buf)
 			if n > 0 {
+				p.sink.capture.write(p.buf[:n])
 				p.sink.write(s.name, p.buf[:n])
 				total += n
 			} else if errors.Is(err, unix.EAGAIN) {

@@ -13,11 +13,15 @@ const packageClause = "package main\n\n"
 
 var packageLine = regexp.MustCompile(`^package\s+\w+\s*(;|//.*)?\s*$`)
 
+var functionName = regexp.MustCompile(`^[\pL_][\pL\pN_]*(\.[\pL_][\pL\pN_]*)*$`)
+
 // A script is a cell taken apart into its special lines and its Go code.
 type script struct {
-	specials []special
-	goCode   text // a Go file, in which %% has become func main
-	hasCode  bool // whether any line of Go is not blank
+	specials  []special
+	goCode    text  // a Go file, in which %% has become func main
+	hasCode   bool  // whether any line of Go is not blank
+	calls     bool  // whether %exec has given it a main function
+	lookalike place // the first line of Go that GoNB would not take for Go
 }
 
 // A special is a shell line or a directive, with its continuation lines joined.
@@ -26,6 +30,8 @@ type special struct {
 	end   int    // the offset at which its last line ends
 	shell bool   // whether it starts with ! rather than %
 	text  string // what follows that character
+	whole bool   // whether it takes the rest of the cell as text
+	body  string // that text
 }
 
 // name returns a directive's name. That of %% is "%".
@@ -37,6 +43,35 @@ func (sp special) name() string {
 }
 
 func (sp special) opensMain() bool { return sp.name() == "%" || sp.name() == "main" }
+
+// callee returns the function that %exec calls, or "" if this is no %exec that names one.
+func (sp special) callee() string {
+	if w := words(sp.text); sp.name() == "exec" && len(w) > 1 && functionName.MatchString(w[1]) {
+		return w[1]
+	}
+	return ""
+}
+
+func looksSpecial(line string) bool { return len(line) > 1 && (line[0] == '%' || line[0] == '!') }
+
+// wholeCell returns the directive on a cell's first line, if it is one that takes the rest of the cell as text.
+func wholeCell(src *source) (special, bool) {
+	line, body, hasBody := strings.Cut(src.code, "\n")
+	text, ok := strings.CutPrefix(strings.TrimPrefix(strings.TrimSuffix(line, "\r"), commentPrefix), "%")
+	sp := special{at: place{src, 0}, end: len(line), text: text}
+	if hasBody {
+		sp.body = body + "\n"
+	}
+	d, _ := findDirective(sp.name())
+	sp.whole = ok && d.takeCell != nil
+	return sp, sp.whole
+}
+
+// IsText reports whether a cell starts with a directive, such as %%bash, after which nothing is Go.
+func IsText(code string) bool {
+	_, ok := wholeCell(&source{code: code})
+	return ok
+}
 
 // split takes a cell apart.
 func split(src *source) *script {
@@ -52,12 +87,16 @@ func split(src *source) *script {
 		return strings.TrimSuffix(line, "\r"), at
 	}
 	sc.goCode.write(packageClause)
+	if sp, ok := wholeCell(src); ok {
+		sc.specials = []special{sp}
+		return &sc
+	}
 	last := place{src, 0}
 	for len(lines) > 0 {
 		line, at := next()
 		bare := strings.TrimPrefix(line, commentPrefix)
 		switch {
-		case closer == "" && len(bare) > 1 && (bare[0] == '%' || bare[0] == '!'):
+		case closer == "" && looksSpecial(bare):
 			for strings.HasSuffix(bare, `\`) {
 				bare = strings.TrimSuffix(bare, `\`) + " "
 				if len(lines) > 0 {
@@ -70,9 +109,15 @@ func split(src *source) *script {
 			if sp.opensMain() {
 				sc.goCode.generate("func main() {\n\tflag.Parse()\n", at)
 				last = at
+			} else if name := sp.callee(); name != "" {
+				sc.goCode.generate("func main() {\n\tflag.Parse()\n\t"+name+"()\n}\n", at)
+				sc.calls = true
 			}
 		case closer == "" && packageLine.MatchString(line):
 		default:
+			if !sc.lookalike.known() && (looksSpecial(bare) || strings.HasPrefix(line, "package")) {
+				sc.lookalike = at
+			}
 			sc.goCode.quote(line, at)
 			end := place{src, at.offset + len(line)}
 			sc.goCode.generate("\n", end)

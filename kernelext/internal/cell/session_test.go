@@ -158,7 +158,7 @@ func TestCloseLeavesNothing(t *testing.T) {
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := os.Stat(s.tool.scratch); err == nil {
+	if _, err := os.Stat(s.tool.scratch.Path); err == nil {
 		t.Error("the build folder is still there")
 	}
 	s.fails("%ls", "KernelError", "closed")

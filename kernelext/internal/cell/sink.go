@@ -34,6 +34,7 @@ const (
 // Only the goroutine of Execute uses it.
 type sink struct {
 	out     Output
+	capture *capture                         // for the process's own output, whatever the limits; may be nil
 	observe func(stream string, data []byte) // if set, sees all that is written
 	rewrite func(stream, text string) string // if set, edits what is passed on
 
