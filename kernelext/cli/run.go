@@ -21,19 +21,24 @@ import (
 func newRun(source fs.FS) *cobra.Command {
 	var out string
 	cmd := &cobra.Command{
-		Use:   "run NOTEBOOK... --out DIR",
+		Use:   "run NOTEBOOK|FOLDER... --out DIR",
 		Short: "Execute notebooks without Jupyter or Python",
 		Long: `Run executes each notebook in its own folder, and writes it with its outputs into DIR under the
 same name. The only files it replaces are its own earlier outputs, if nobody has edited them.
+A folder stands for the notebooks in it, in order of name, without those of its subfolders.
 
 A notebook stops at its first failing cell, and is written as far as it got; the others still run.
 Cells are numbered as Jupyter numbers them when it runs them all. A cell tagged raises-exception
-may fail, and one tagged skip-execution is passed over.`,
+may fail, and one tagged skip-execution is passed over and keeps its outputs.`,
 		Example: `  verhulst run notebooks/00_start_here.ipynb --out executed
-  verhulst run notebooks/*.ipynb --out executed`,
+  verhulst run notebooks --out executed`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if len(paths) == 0 || out == "" {
-				return errors.New("run needs notebooks and a folder for the results, as in 'verhulst run notebooks/*.ipynb --out executed'")
+				return errors.New("run needs notebooks and a folder for the results, as in 'verhulst run notebooks --out executed'")
+			}
+			paths, err := expandFolders(paths)
+			if err != nil {
+				return err
 			}
 			ctx, stop := untilInterrupted(cmd.Context())
 			defer stop()
@@ -42,6 +47,20 @@ may fail, and one tagged skip-execution is passed over.`,
 	}
 	cmd.Flags().StringVar(&out, "out", "", "write the executed notebooks into `DIR` (required)")
 	return cmd
+}
+
+// expandFolders replaces each folder among the paths by its notebooks.
+func expandFolders(paths []string) (all []string, err error) {
+	for _, path := range paths {
+		found := []string{path}
+		if info, statErr := os.Stat(path); statErr == nil && info.IsDir() {
+			if found, err = notebook.InFolder(path); err != nil {
+				return nil, err
+			}
+		}
+		all = append(all, found...)
+	}
+	return all, nil
 }
 
 // notebookRun is one use of the run command.
@@ -81,9 +100,6 @@ func (r notebookRun) all(ctx context.Context) error {
 func (r notebookRun) target(path string) string { return filepath.Join(r.out, filepath.Base(path)) }
 
 func (r notebookRun) one(ctx context.Context, path string) error {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return fmt.Errorf("%s is a folder: name the notebooks in it, as in %s", path, filepath.Join(path, "*.ipynb"))
-	}
 	nb, err := notebook.Read(path)
 	if err != nil {
 		return err

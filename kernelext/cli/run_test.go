@@ -96,12 +96,25 @@ func TestRunGoesOnAfterAFailure(t *testing.T) {
 	}
 }
 
+func TestRunTakesAFolder(t *testing.T) {
+	f := newRunFolder(t)
+	for _, name := range []string{"b", "a", ".hidden", "deeper/c"} {
+		f.notebook("in[1]/"+name+".ipynb", "!echo "+name)
+	}
+	for range 2 {
+		report, failure := f.run("in[1] --out in[1]/out")
+		f.match(failure+report, `ok +\S+/out/a.ipynb .*\nok +\S+/out/b.ipynb .*\n`)
+	}
+	f.match(f.outputs("in[1]/out/b.ipynb"), `b\|`)
+}
+
 func TestRunRefusesWhatWouldLoseWork(t *testing.T) {
 	f := newRunFolder(t)
 	f.notebook("a.ipynb", "!echo ran >> log")
 	f.notebook("other/A.ipynb")
 	f.write("python.ipynb", `{"nbformat": 4, "cells": [], "metadata": {"language_info": {"name": "python"}}}`)
 	f.write("mine/a.ipynb", "my work")
+	f.write("empty/notes.txt", "")
 	must(f.T, os.Symlink(".", "here"))
 	for _, dir := range []string{"edited", "own"} {
 		_, failure := f.run("a.ipynb --out " + dir)
@@ -125,7 +138,9 @@ func TestRunRefusesWhatWouldLoseWork(t *testing.T) {
 		"a.ipynb other/A.ipynb --out out": "would both be written",
 		"python.ipynb --out out":          `python.ipynb: not a Go notebook: its language is "python"`,
 		"absent.ipynb --out out":          "absent.ipynb: no such file",
-		"other --out out":                 "other is a folder",
+		"a.ipynb other --out out":         "would both be written",
+		"own --out own":                   "would overwrite the input",
+		"a.ipynb empty --out out":         "empty holds no notebooks",
 	} {
 		_, failure := f.run(args)
 		f.match(failure, ".*"+want+".*")

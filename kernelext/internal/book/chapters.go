@@ -93,18 +93,5 @@ func notebooksAt(name string) ([]string, error) {
 	case !info.IsDir():
 		return []string{name}, nil
 	}
-	entries, err := os.ReadDir(name)
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, e := range entries {
-		if !e.IsDir() && filepath.Ext(e.Name()) == extensionOfNotebooks && !strings.HasPrefix(e.Name(), ".") {
-			names = append(names, filepath.Join(name, e.Name()))
-		}
-	}
-	if len(names) == 0 {
-		return nil, fmt.Errorf("%s holds no notebooks: name a folder that has %s files, or the files themselves", name, extensionOfNotebooks)
-	}
-	return names, nil
+	return notebook.InFolder(name)
 }

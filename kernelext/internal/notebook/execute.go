@@ -4,16 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"strings"
 	"time"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/cell"
 )
 
+const skipTag = "skip-execution"
+
 // Execute runs the code cells in order in a new session, and replaces their outputs. It stops at the
 // first cell that fails, or when ctx ends, with a [*CellError]; the notebook then holds what ran.
 //
-// As in nbclient, a cell tagged skip-execution is passed over, and one tagged raises-exception may fail.
+// As in nbclient, a cell tagged skip-execution is passed over and keeps its outputs, one tagged
+// raises-exception may fail, and the notebook gets the kernel's language_info.
 func Execute(ctx context.Context, nb *Notebook, opts cell.Options) error {
 	if err := nb.CheckGo(); err != nil {
 		return err
@@ -24,9 +28,13 @@ func Execute(ctx context.Context, nb *Notebook, opts cell.Options) error {
 	}
 	defer session.Close()
 
+	nb.Metadata = clone(nb.Metadata)
+	nb.Metadata["language_info"] = LanguageInfo()
 	for i := range nb.Cells {
 		c := &nb.Cells[i]
-		c.ExecutionCount, c.Outputs, c.Elapsed = 0, nil, 0
+		if c.Elapsed = 0; !c.HasTag(skipTag) {
+			c.ExecutionCount, c.Outputs = 0, nil
+		}
 	}
 	var recorder Recorder
 	number := 0
@@ -58,9 +66,17 @@ func Execute(ctx context.Context, nb *Notebook, opts cell.Options) error {
 	return nil
 }
 
+// LanguageInfo describes the cells' language to Jupyter and to tools that convert notebooks.
+func LanguageInfo() map[string]any {
+	return map[string]any{
+		"name": "go", "version": runtime.Version(), "mimetype": "text/x-go",
+		"file_extension": ".go", "pygments_lexer": "go", "codemirror_mode": "go",
+	}
+}
+
 // Runnable reports whether [Execute] runs the cell, and so gives it a number.
 func (c *Cell) Runnable() bool {
-	return c.Type == Code && strings.TrimSpace(c.Source) != "" && !c.HasTag("skip-execution")
+	return c.Type == Code && strings.TrimSpace(c.Source) != "" && !c.HasTag(skipTag)
 }
 
 // NewError returns the output that shows why a cell failed.

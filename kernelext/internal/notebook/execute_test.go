@@ -52,3 +52,19 @@ func TestExecuteReportsAnInterruption(t *testing.T) {
 		t.Errorf("Execute = %v", err)
 	}
 }
+
+func TestExecuteKeepsSkippedOutputsAndNamesTheLanguage(t *testing.T) {
+	nb := &Notebook{Cells: []Cell{{
+		Type: Code, Source: "!echo new", Metadata: map[string]any{"tags": []string{"skip-execution"}},
+		ExecutionCount: 9, Outputs: []Output{{Type: Stream, Name: "stdout", Text: "old"}},
+	}}}
+	if err := Execute(t.Context(), nb, cell.Options{Dir: t.TempDir()}); err != nil {
+		t.Fatal(err)
+	}
+	if c := nb.Cells[0]; c.ExecutionCount != 9 || len(c.Outputs) != 1 || c.Outputs[0].Text != "old" {
+		t.Errorf("the skipped cell is %+v", c)
+	}
+	if nb.setting("language_info", "name") != "go" || nb.setting("language_info", "file_extension") != ".go" {
+		t.Errorf("the metadata are %v", nb.Metadata)
+	}
+}
