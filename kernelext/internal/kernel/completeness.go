@@ -4,11 +4,19 @@ import (
 	"go/scanner"
 	"go/token"
 	"strings"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/cell"
 )
 
 // completeness tells a console whether Enter should run the code or begin another line.
 // It goes by tokens and brackets, and leaves other mistakes to the compiler.
 func completeness(code string) object {
+	if cell.IsText(code) { // it ends at an empty line
+		if strings.HasSuffix(code, "\n") {
+			return object{"status": "complete"}
+		}
+		return object{"status": "incomplete", "indent": ""}
+	}
 	var source strings.Builder
 	var continued bool // the last line was a special one, which goes on
 	var last string

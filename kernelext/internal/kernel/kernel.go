@@ -82,11 +82,15 @@ func Serve(ctx context.Context, conn jupyter.Connection, opts Options) error {
 	quiet := zmq4.WithLogger(log.New(io.Discard, "", 0))
 	shell, control := zmq4.NewRouter(sockets, quiet), zmq4.NewRouter(sockets, quiet)
 	stdin, heartbeat := zmq4.NewRouter(sockets, quiet), zmq4.NewRouter(sockets, quiet)
-	iopub := zmq4.NewPub(sockets, quiet)
+	iopub, err := conn.Listen(conn.IOPubPort)
+	if err != nil {
+		return fmt.Errorf("the kernel cannot start: %w", err)
+	}
+	defer iopub.Close()
 	for _, s := range []struct {
 		zmq4.Socket
 		port int
-	}{{iopub, conn.IOPubPort}, {stdin, conn.StdinPort}, {heartbeat, conn.HeartbeatPort}, {control, conn.ControlPort}, {shell, conn.ShellPort}} {
+	}{{stdin, conn.StdinPort}, {heartbeat, conn.HeartbeatPort}, {control, conn.ControlPort}, {shell, conn.ShellPort}} {
 		defer s.Close()
 		if err := s.Listen(conn.Endpoint(s.port)); err != nil {
 			return fmt.Errorf("the kernel cannot start: %w", err)

@@ -12,8 +12,10 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/go-zeromq/zmq4"
+	"github.com/go-zeromq/zmq4/security/null"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/cell"
 	"github.com/verhulst-go/verhulst/kernelext/internal/kernel/jupyter"
@@ -37,6 +39,10 @@ func (*scripted) Execute(ctx context.Context, _ int, code string, out cell.Outpu
 	case "progress":
 		for _, text := range []string{"0%", "100%"} {
 			out.Display(wire.Display{DisplayID: "bar", Data: map[string]any{"text/plain": text}})
+		}
+	case "flood": // far more than the system's socket buffers hold
+		for range 32 {
+			out.Stream("stdout", strings.Repeat("x", 1<<19))
 		}
 	case "show":
 		out.Stream("stdout", "before")
@@ -135,6 +141,49 @@ func TestALateSubscriberMissesNothing(t *testing.T) {
 	f.Subscribe()
 	expect(t, f.Await(id, func(string) bool { return true }), `"busy"`)
 	expect(t, f.Published(id), `"execute_input"`, `"code":"show"`, `"before"`, `"display_data"`, `"image/png":"iVBORw=="`, `"after"`)
+}
+
+func TestAStalledSubscriberHoldsUpNobody(t *testing.T) {
+	f := serve(t)
+	dial := func() net.Conn {
+		conn, err := net.Dial("tcp", fmt.Sprint("127.0.0.1:", f.conn.IOPubPort))
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { conn.Close() })
+		return conn
+	}
+	dial() // this client stalls before its greeting
+	stalled, err := zmq4.Open(dial(), null.Security(), zmq4.Sub, nil, false, nil)
+	if err == nil {
+		err = stalled.SendMsg(zmq4.NewMsg([]byte{1}))
+	}
+	if err == nil {
+		_, err = stalled.RecvMsg() // the starting state, after which it reads no more
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	f.Subscribe()
+	for id := ""; len(f.Unread(id)) == 0 || id == ""; time.Sleep(20 * time.Millisecond) {
+		id = f.Send(f.Shell, "kernel_info_request", nil)
+		f.Reply(id)
+	}
+	if got := f.Published(f.Execute("flood")); len(got) != 33 {
+		t.Errorf("%d messages came, want the input and 32 outputs", len(got))
+	}
+}
+
+func TestAQueueIsBounded(t *testing.T) {
+	for length, want := range map[int]int{1: maxWaiting, 1 << 20: maxWaitingBytes >> 20} {
+		q, m := newQueue(), zmq4.NewMsg(make([]byte, length))
+		for range 2 * want {
+			q.offer(m)
+		}
+		if len(q.messages) != want {
+			t.Errorf("%d messages of %d bytes wait, want %d", len(q.messages), length, want)
+		}
+	}
 }
 
 func TestADisplayIDIsShownOnceAndThenUpdated(t *testing.T) {
@@ -278,8 +327,8 @@ func TestHistoryQueries(t *testing.T) {
 
 func TestCompleteness(t *testing.T) {
 	for want, samples := range map[string][]string{
-		"complete":   {"", "func f() {}", "%%\nf() // (", "!echo it's (", "var s = `\n%{`", "%%\nif a &&\n\t!b {\n}", "!echo \\\n(", "%%\nf(a,\n\t!b)"},
-		"incomplete": {"func f() {", "var x = 1 +", "var s = `a", "/* a", "%%\n", "!echo \\"},
+		"complete":   {"", "%%sh\necho '(\n", "func f() {}", "%%\nf() // (", "!echo it's (", "var s = `\n%{`", "%%\nif a &&\n\t!b {\n}", "!echo \\\n(", "%%\nf(a,\n\t!b)"},
+		"incomplete": {"%%sh\nls", "func f() {", "var x = 1 +", "var s = `a", "/* a", "%%\n", "!echo \\"},
 		"invalid":    {"func f() }", "var x = (1]", `var s = "a`},
 	} {
 		for _, code := range samples {

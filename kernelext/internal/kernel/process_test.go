@@ -4,10 +4,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -126,6 +128,63 @@ func TestEveryEndingCleansUp(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestAKilledKernelLeavesNothing(t *testing.T) {
+	cmd := command(t, absolute(t, os.Args[0]), "kernel", "serve")
+	// The children hold a FIFO open, which therefore ends when the last of them does.
+	fifo := filepath.Join(cmd.Dir, "alive")
+	if err := syscall.Mkfifo(fifo, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	alive, err := os.OpenFile(fifo, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer alive.Close()
+	k := kerneltest.Start(t, cmd)
+	k.Reply(k.Execute("!exec 3>alive; sleep 100 &"))
+	code := "!exec 3>alive; sleep 100 & "
+	if runtime.GOOS == "linux" {
+		code += "set -m; sleep 100 & " // in a group of its own
+	}
+	ready := k.Await(k.Execute(code+"sleep 0.1; printf %s $GONB_TMP_DIR; wait"), func(kind string) bool { return kind == "stream" })
+	build := fmt.Sprint(ready.Content["text"])
+	if _, err := os.Stat(build); err != nil {
+		t.Fatal(err)
+	}
+	if err := syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL); err != nil { // as Jupyter does
+		t.Fatal(err)
+	}
+	_ = alive.SetReadDeadline(time.Now().Add(30 * time.Second)) // macOS has none for a FIFO
+	if _, err := io.ReadAll(alive); err != nil {
+		t.Error("a child is still running:", err)
+	}
+	eventually(t, "the build folder was removed", func() bool {
+		_, err := os.Stat(filepath.Dir(build))
+		return errors.Is(err, fs.ErrNotExist)
+	})
+}
+
+func TestAKilledInitLeavesNoDrafts(t *testing.T) {
+	cmd := command(t, absolute(t, os.Args[0]), "init", ".")
+	drafts := func(below string) int {
+		found, _ := fs.Glob(os.DirFS(cmd.Dir), ".verhulst/.draft-*"+below)
+		return len(found)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	for drafts("/new/*") == 0 {
+		if len(ended) > 0 {
+			t.Skip("init ended before it could be killed:", <-ended)
+		}
+	}
+	_ = cmd.Process.Kill()
+	<-ended
+	eventually(t, "the drafts were removed", func() bool { return drafts("") == 0 })
 }
 
 // TestWithJupytersOwnTools runs jupyter_kernel_test, nbclient and nbformat against the kernel and the run command.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -199,11 +198,8 @@ func info() object {
 	return object{
 		"status": "ok", "protocol_version": jupyter.Version, "debugger": false,
 		"implementation": "verhulst", "implementation_version": library.Version(),
-		"banner": "Verhulst's built-in Go kernel, for GoNB's dialect. Run %help to see how cells behave.",
-		"language_info": object{
-			"name": "go", "version": runtime.Version(), "mimetype": "text/x-go",
-			"file_extension": ".go", "pygments_lexer": "go", "codemirror_mode": "go",
-		},
-		"help_links": []object{{"text": "Go", "url": "https://go.dev/doc/"}},
+		"banner":        "Verhulst's built-in Go kernel, for GoNB's dialect. Run %help to see how cells behave.",
+		"language_info": notebook.LanguageInfo(),
+		"help_links":    []object{{"text": "Go", "url": "https://go.dev/doc/"}},
 	}
 }

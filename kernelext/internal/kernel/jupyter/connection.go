@@ -5,7 +5,9 @@ package jupyter
 import (
 	"encoding/json"
 	"fmt"
+	"net"
 	"os"
+	"strings"
 )
 
 // Connection is the content of a connection file.
@@ -48,4 +50,13 @@ func (c Connection) Endpoint(port int) string {
 		return fmt.Sprintf("ipc://%s-%d", c.IP, port)
 	}
 	return fmt.Sprintf("tcp://%s:%d", c.IP, port)
+}
+
+// Listen listens at one of the connection's ports, for a socket that keeps its own connections.
+func (c Connection) Listen(port int) (net.Listener, error) {
+	_, address, _ := strings.Cut(c.Endpoint(port), "://")
+	if c.Transport == "ipc" {
+		return net.Listen("unix", address)
+	}
+	return net.Listen("tcp", strings.TrimPrefix(address, "*")) // ZeroMQ's name for every interface
 }
