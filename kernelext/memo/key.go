@@ -5,15 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
-	"maps"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
@@ -24,31 +24,26 @@ type digest = [sha256.Size]byte
 // notebook is what the running cell was built from.
 type notebook struct {
 	dir     string // $GONB_TMP_DIR
-	program *program
-	modules *modules
+	module  string // stands for "main" in the names of a test's functions
+	program program
+	build   digest // of the library, gonum's version, the compiler and its settings
 }
 
 // thisNotebook returns nil and no error in a process that is not a notebook's cell.
 var thisNotebook = sync.OnceValues(func() (*notebook, error) {
 	dir := os.Getenv(wire.BuildDirEnv)
 	executable, err := os.Executable()
+	info, ok := debug.ReadBuildInfo()
 	// A program that a cell starts inherits the variable, but has other source.
-	if dir == "" || err != nil || !inside(dir, executable) {
+	if dir == "" || err != nil || !ok || !inside(dir, executable) {
 		return nil, nil
 	}
 	linked, err := os.Stat(executable)
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	program, err := readProgram(dir, linked.ModTime())
-	if err != nil {
-		return nil, err
-	}
-	modules, err := readModules(dir, program.written, linked.ModTime())
-	if err != nil {
-		return nil, err
-	}
-	return &notebook{dir, program, modules}, nil
+	_, thisFile, _, _ := runtime.Caller(0)
+	return readNotebook(dir, filepath.Join(thisFile, "../../.."), info, linked.ModTime())
 })
 
 // inside reports whether a file lies under a folder, by whatever links either is named.
@@ -65,84 +60,99 @@ func inside(dir, file string) bool {
 	return false
 }
 
-// key returns the hash of everything that settles fn(arg), and that of arg alone.
-func (nb *notebook) key(fn symbol, arg reflect.Value) (key, argument digest, err error) {
-	switch {
-	case !fn.topLevel():
-		return key, argument, errors.New("it is a closure, a method or a generic function, whose inputs cannot all be seen. " +
-			"Declare a plain function at the top level, above %%, and pass what it needs as its argument")
-	case fn.pkg != notebookPackage:
-		return key, argument, errors.New("it is not a function of the notebook. Declare one that calls it, above %%")
-	}
-	argument, held, err := hashArgument(arg)
-	if err != nil {
-		return key, argument, fmt.Errorf("its argument holds %w. Pass plain values and top-level functions only", err)
-	}
-	reached, err := reach(nb.program, nb.modules, fn.name, held)
-	if err != nil {
-		return key, argument, err
-	}
-	library, err := nb.modules.hash(slices.Sorted(maps.Keys(reached.packages)))
-	if err != nil {
-		return key, argument, err
-	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%q %x %x %x %q", fn.name, argument, reached.hash(), library, toolchain()))
-	return sum, argument, nil
-}
-
-// toolchain describes the compiler and its settings. The modules in the build information are left
-// out, since they are only those that this one cell links.
-var toolchain = sync.OnceValue(func() []string {
-	facts := []string{runtime.Version(), runtime.GOOS, runtime.GOARCH, os.Getenv("GODEBUG")}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, setting := range info.Settings {
-			if !strings.HasPrefix(setting.Key, "vcs") {
-				facts = append(facts, setting.Key+"="+setting.Value)
-			}
+// readNotebook reads the source of a cell that was linked at the given time, and that of the library.
+func readNotebook(dir, library string, info *debug.BuildInfo, linked time.Time) (*notebook, error) {
+	nb := &notebook{dir: dir, module: info.Main.Path, program: program{}}
+	var composed time.Time // when the kernel wrote the cell, just before compiling it
+	// Besides the kernel's file there may be some of the user's own.
+	names, _ := fs.Glob(os.DirFS(dir), "[^._]*.go")
+	for _, name := range names {
+		source, modified, err := readOlder(filepath.Join(dir, name), linked)
+		if err == nil {
+			err = nb.program.add(name, source)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if (name == "main.go" || name == "main_test.go") && modified.After(composed) {
+			composed = modified
 		}
 	}
-	return facts
-})
-
-// notebookPackage stands for the import path of the notebook's own declarations.
-const notebookPackage = "main"
-
-// canonical undoes the renaming of package main in a test's executable.
-func canonical(pkg string) string {
-	if pkg != "" && pkg == testedPackage() {
-		return notebookPackage
+	if composed.IsZero() {
+		return nil, unreadable(fmt.Errorf("%s has no main.go", dir))
 	}
-	return pkg
+
+	h := sha256.New()
+	fmt.Fprintf(h, "%q %q %q", info.GoVersion, info.Settings, os.Getenv("GODEBUG"))
+	for _, dep := range info.Deps {
+		used := dep
+		if dep.Replace != nil {
+			used = dep.Replace
+		}
+		switch {
+		case dep.Path == gonum && used.Version != "" && used.Version != "(devel)":
+			fmt.Fprintf(h, "%q %q", used.Path, used.Version)
+		case dep.Path == verhulst && filepath.IsAbs(used.Path):
+			library = used.Path // which -trimpath does not hide
+		case dep.Path != verhulst && (under(dep.Path, gonum) || under(dep.Path, verhulst)):
+			return nil, fmt.Errorf("changes to the module %s cannot be seen. Take it out of the notebook's go.mod or go.work", dep.Path)
+		}
+	}
+	// The library is taken from a folder, so no version settles it. Notebooks may be saved elsewhere in that folder.
+	for _, folder := range strings.Fields("go.mod datasets pkg kernelext/display kernelext/figure kernelext/memo kernelext/must") {
+		err := fs.WalkDir(os.DirFS(library), folder, func(name string, entry fs.DirEntry, err error) error {
+			switch {
+			case err != nil:
+				return unreadable(err)
+			case entry.IsDir() && (entry.Name() == "testdata" || entry.Name()[0] == '.'):
+				return fs.SkipDir
+			case entry.IsDir() || entry.Name()[0] == '.' || strings.HasSuffix(name, "_test.go"):
+				return nil
+			}
+			content, _, err := readOlder(filepath.Join(library, name), composed)
+			fmt.Fprintf(h, "%q %d ", name, len(content))
+			h.Write(content)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	nb.build = digest(h.Sum(nil))
+	return nb, nil
 }
 
-var testedPackage = sync.OnceValue(func() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		return info.Main.Path
+// readOlder refuses a file that was edited after a time, or the old code's result would be filed under the new code.
+// A date in the future is no edit.
+func readOlder(file string, limit time.Time) ([]byte, time.Time, error) {
+	content, err := os.ReadFile(file)
+	info, statErr := os.Stat(file)
+	switch {
+	case err != nil || statErr != nil:
+		return nil, time.Time{}, unreadable(errors.Join(err, statErr))
+	case info.ModTime().After(limit) && !info.ModTime().After(time.Now()):
+		return nil, time.Time{}, fmt.Errorf("%s has changed since the cell was compiled. Run the cell again", file)
+	}
+	return content, info.ModTime(), nil
+}
+
+// nameOf returns the name of a plain function of the notebook, or else "".
+func (nb *notebook) nameOf(f any) string {
+	symbol := runtime.FuncForPC(reflect.ValueOf(f).Pointer()).Name()
+	for _, pkg := range []string{"main", nb.module} {
+		if name, ok := strings.CutPrefix(symbol, pkg+"."); ok && token.IsIdentifier(name) {
+			return name
+		}
 	}
 	return ""
-})
-
-// symbol is the linker's name for a function or type. That of a closure or a method is not an identifier.
-type symbol struct{ pkg, name string }
-
-func functionOf(f reflect.Value) symbol {
-	return parseSymbol(runtime.FuncForPC(f.Pointer()).Name())
 }
 
-// parseSymbol splits a name such as math/rand/v2.New, in which the linker has escaped any dot in the
-// last element of the import path.
-func parseSymbol(text string) symbol {
-	last := strings.LastIndexByte(text, '/') + 1
-	element, name, _ := strings.Cut(text[last:], ".")
-	return symbol{canonical(text[:last] + strings.ReplaceAll(element, "%2e", ".")), name}
+// key returns the hash of everything that settles fn(arg), given that of the inputs.
+func (nb *notebook) key(fn string, inputs digest) (digest, error) {
+	code, err := nb.program.reach(fn)
+	return sha256.Sum256(fmt.Appendf(nil, "%q %x %x %q", fn, inputs, nb.build, code)), err
 }
-
-func (s symbol) topLevel() bool { return token.IsIdentifier(s.name) }
 
 func unreadable(err error) error {
-	return fmt.Errorf("the cell's source cannot be read (%w). Run the cell again, or restart the kernel", err)
-}
-
-func changedSinceBuild(path string) error {
-	return fmt.Errorf("%s has changed since the cell was compiled. Run the cell again", path)
+	return fmt.Errorf("the source cannot be read (%w). Run the cell again, or restart the kernel", err)
 }

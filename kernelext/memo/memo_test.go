@@ -2,6 +2,7 @@ package memo
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -14,8 +15,7 @@ import (
 
 // sampler stands for a part of the library that takes a context, reports progress and times itself.
 var sampler = files{
-	"timed/go.mod": "module " + verhulst + "/pkg/timed\ngo 1.26\n",
-	"timed/timed.go": `package timed
+	"lib/pkg/timed/timed.go": `package timed
 import ("context"; "time")
 type Result struct { Value int; Elapsed time.Duration; Ended time.Time }
 func Run(ctx context.Context, n int, progress func(done, total int)) (*Result, error) {
@@ -28,14 +28,20 @@ func Run(ctx context.Context, n int, progress func(done, total int)) (*Result, e
 // checkReuse runs a notebook in dir, through a function that runs a cell and returns what it printed.
 func checkReuse(t *testing.T, dir string, run func(code string) string) {
 	t.Helper()
-	script, err := filepath.Abs("../../notebooks/.verhulst/setup.sh")
+	root, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)
 	}
 	sampler.write(t, dir)
+	for _, name := range []string{"go.mod", "datasets", "kernelext"} {
+		if err := os.Symlink(filepath.Join(root, name), filepath.Join(dir, "lib", name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	script := filepath.Join(root, "notebooks/.verhulst/setup.sh")
 	run(strings.ReplaceAll(`%env SETUP `+fmt.Sprintf("%q", script)+`
 !*sh "$SETUP"
-!*go mod edit -require LIB/pkg/timed@v0.0.0 -replace "LIB/pkg/timed=$GONB_DIR/timed"
+!*go mod edit -replace "LIB=$GONB_DIR/lib"
 %noautoget
 %goflags -ldflags=-s
 import ("LIB/kernelext/display"; "LIB/kernelext/memo"; "LIB/kernelext/must"; "LIB/pkg/timed")
@@ -51,19 +57,22 @@ func slow(n int) *timed.Result {
 		{"var unrelated = 1\n%%\nmemo.Call(slow, 1).Value = 9\nfmt.Println(memo.Call(slow, 1).Value)\nfmt.Println(memo.Call(slow, 2).Value)", "2\nran 4\n"},
 		{"%test -test.run=Twice\nfunc TestTwice(*testing.T) { fmt.Println(memo.Call(slow, 3).Value, memo.Call(slow, 3).Value) }", "ran 6 6\nPASS\n"},
 		{"const extra = 10\n" + call, "ran 22\n"},
-		{"!sed -i.old 's/2 \\* n/3 * n/' timed/timed.go\n" + call, "ran 33\n"},
+		{"!sed -i.old 's/2 \\* n/3 * n/' lib/pkg/timed/timed.go\n" + call, "ran 33\n"},
 		{"%goflags -ldflags=-s -tags=other\n" + call, "ran 33\n"},
-		{`func grow(p *int) int { *p++; return *p }
+		{"var rate = 2\nfunc scaled(n int) int { fmt.Print(`ran `); return rate * n }\n%%\nfmt.Println(memo.Call(scaled, 1))",
+			"memo: the result of scaled is not kept, because scaled names the top-level variable rate, which any cell may change. " +
+				"Pass its value in the argument, or use a const with a new name.\nran 2\n"},
+		{"const fixed = 2\nfunc scaled(n int) int { fmt.Print(`ran `); return fixed * n }\n%%\nfmt.Println(memo.Call(scaled, 1), memo.Call(scaled, 1))", "ran 2 2\n"},
+		{`func grow(p []int) int { p[0]++; return p[0] }
 %%
-n := 0
-memo.Call(grow, &n)
-n = 0
-memo.Call(grow, &n)
-fmt.Println(n, memo.Call(func(int) int { return n }, 0))`,
-			"memo: the result of grow is not kept, because it changes its argument, and a kept result would skip that change. " +
-				"Work on a copy, and pass a seed rather than a generator.\n" +
-				"memo: the result of this function is not kept, because it is a closure, a method or a generic function, " +
-				"whose inputs cannot all be seen. Declare a plain function at the top level, above %%, and pass what it needs as its argument.\n1 1\n"},
+n := []int{0}
+memo.Call(grow, n)
+n[0] = 0
+memo.Call(grow, n)
+fmt.Println(n[0], memo.Call(func(int) int { return n[0] }, 0))`,
+			"memo: the result of grow is not kept, because it changes its argument, and a kept result would skip that change. Work on a copy.\n" +
+				"memo: the result of this function is not kept, because it is not a plain function of the notebook. " +
+				"Declare one with a new name above %%, and pass what it needs as its argument.\n1 1\n"},
 	} {
 		got := run(step.code)
 		if strings.HasPrefix(got, "%goflags") {

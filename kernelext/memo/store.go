@@ -9,13 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"slices"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 )
 
-// entry is the file of one result. It holds a checksum of the rest and of the key, then the hash of
-// the result, then the result in gob.
+// entry is the file of one result. It holds a checksum of the rest and of the key, then the result in gob.
 type entry struct {
 	dir string
 	key digest
@@ -33,15 +31,8 @@ func (e entry) checksum(body []byte) []byte {
 // load fills a box, and reports whether it then holds exactly what was saved.
 func (e entry) load(into any) bool {
 	data, err := os.ReadFile(e.path())
-	if err != nil || len(data) < 2*sha256.Size || !bytes.Equal(data[:sha256.Size], e.checksum(data[sha256.Size:])) {
-		return false
-	}
-	want, encoded := digest(data[sha256.Size:]), data[2*sha256.Size:]
-	if decode(encoded, into) != nil {
-		return false
-	}
-	got, err := hashResult(resultIn(into))
-	return err == nil && got == want
+	return err == nil && len(data) >= sha256.Size &&
+		bytes.Equal(data[:sha256.Size], e.checksum(data[sha256.Size:])) && decode(data[sha256.Size:], into) == nil
 }
 
 // save writes a box to the file, if decoding it into the empty box copied gives the same value.
@@ -63,7 +54,7 @@ func (e entry) save(computed, copied any) error {
 		return fmt.Errorf("storing it would %s. %s", loss("result", resultIn(computed), resultIn(copied)), cure)
 	}
 
-	body := slices.Concat(want[:], encoded.Bytes())
+	body := encoded.Bytes()
 	if err = os.MkdirAll(e.dir, 0o700); err == nil {
 		err = atomicfile.Write(e.path(), append(e.checksum(body), body...), 0o600)
 	}
@@ -110,7 +101,6 @@ func loss(path string, value, copied reflect.Value) string {
 				return loss(path+"."+field.Name, value.Field(i), copied.Field(i))
 			}
 		}
-		return "separate pointers in " + path + " that are now the same"
 	case reflect.Slice, reflect.Array:
 		if value.Len() == copied.Len() {
 			for i := range value.Len() {
@@ -118,7 +108,6 @@ func loss(path string, value, copied reflect.Value) string {
 					return loss(fmt.Sprintf("%s[%d]", path, i), value.Index(i), copied.Index(i))
 				}
 			}
-			return "separate pointers in " + path + " that are now the same"
 		}
 	case reflect.Float32, reflect.Float64:
 		return fmt.Sprintf("change %s from %v to %v", path, value.Float(), copied.Float())

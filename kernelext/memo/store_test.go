@@ -79,6 +79,9 @@ func TestResultsThatWouldChangeAreNotKept(t *testing.T) {
 	says(t, err, "change result.Extra")
 	_, err = roundTrip(t, loop)
 	says(t, err, "a cycle")
+	shared := &ring{}
+	_, err = roundTrip(t, []*ring{shared, shared})
+	says(t, err, "twice")
 	_, err = roundTrip[any](t, hidden{})
 	says(t, err, "not registered")
 	_, err = roundTrip(t, struct{ X float64 }{math.Copysign(0, -1)})
