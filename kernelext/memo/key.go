@@ -2,9 +2,9 @@ package memo
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"go/token"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -67,15 +67,20 @@ func readNotebook(dir, library string, info *debug.BuildInfo, linked time.Time) 
 	// Besides the kernel's file there may be some of the user's own.
 	names, _ := fs.Glob(os.DirFS(dir), "[^._]*.go")
 	for _, name := range names {
-		source, modified, err := readOlder(filepath.Join(dir, name), linked)
+		file := filepath.Join(dir, name)
+		source, err := os.ReadFile(file)
+		if err != nil {
+			return nil, unreadable(err)
+		}
+		stat, err := statOlder(file, linked)
 		if err == nil {
 			err = nb.program.add(name, source)
 		}
 		if err != nil {
 			return nil, err
 		}
-		if (name == "main.go" || name == "main_test.go") && modified.After(composed) {
-			composed = modified
+		if (name == "main.go" || name == "main_test.go") && stat.ModTime().After(composed) {
+			composed = stat.ModTime()
 		}
 	}
 	if composed.IsZero() {
@@ -98,42 +103,55 @@ func readNotebook(dir, library string, info *debug.BuildInfo, linked time.Time) 
 			return nil, fmt.Errorf("changes to the module %s cannot be seen. Take it out of the notebook's go.mod or go.work", dep.Path)
 		}
 	}
-	// The library is taken from a folder, so no version settles it. Notebooks may be saved elsewhere in that folder.
-	for _, folder := range strings.Fields("go.mod datasets pkg kernelext/display kernelext/figure kernelext/memo kernelext/must") {
-		err := fs.WalkDir(os.DirFS(library), folder, func(name string, entry fs.DirEntry, err error) error {
-			switch {
-			case err != nil:
-				return unreadable(err)
-			case entry.IsDir() && (entry.Name() == "testdata" || entry.Name()[0] == '.'):
-				return fs.SkipDir
-			case entry.IsDir() || entry.Name()[0] == '.' || strings.HasSuffix(name, "_test.go"):
-				return nil
-			}
-			content, _, err := readOlder(filepath.Join(library, name), composed)
-			fmt.Fprintf(h, "%q %d ", name, len(content))
-			h.Write(content)
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
+	err := stampLibrary(h, library, composed)
 	nb.build = digest(h.Sum(nil))
-	return nb, nil
+	return nb, err
 }
 
-// readOlder refuses a file that was edited after a time, or the old code's result would be filed under the new code.
-// A date in the future is no edit.
-func readOlder(file string, limit time.Time) ([]byte, time.Time, error) {
-	content, err := os.ReadFile(file)
-	info, statErr := os.Stat(file)
-	switch {
-	case err != nil || statErr != nil:
-		return nil, time.Time{}, unreadable(errors.Join(err, statErr))
-	case info.ModTime().After(limit) && !info.ModTime().After(time.Now()):
-		return nil, time.Time{}, fmt.Errorf("%s has changed since the cell was compiled. Run the cell again", file)
+// stampLibrary describes the files behind Verhulst's pure packages, which come from a folder and have no version.
+// Like git, it goes by their sizes and times, because reading them all would slow every cell.
+func stampLibrary(w io.Writer, library string, compiled time.Time) error {
+	stamp := func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return unreadable(err)
+		case entry.IsDir() && (entry.Name() == "testdata" || entry.Name()[0] == '.'):
+			return fs.SkipDir
+		case entry.IsDir() || entry.Name()[0] == '.' || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		stat, err := statOlder(filepath.Join(library, name), compiled)
+		if err != nil {
+			return err
+		}
+		// The time of the last change of status shows an edit that kept the date. Linux and macOS name it differently.
+		system := reflect.Indirect(reflect.ValueOf(stat.Sys()))
+		fmt.Fprintln(w, name, stat.Size(), stat.ModTime().UnixNano(), system.FieldByName("Ctim"), system.FieldByName("Ctimespec"))
+		return nil
 	}
-	return content, info.ModTime(), nil
+	// Notebooks may be saved elsewhere in the library's folder.
+	for _, part := range strings.Fields("go.mod datasets pkg kernelext/display kernelext/figure kernelext/memo kernelext/must") {
+		if err := fs.WalkDir(os.DirFS(library), part, stamp); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// statOlder refuses a file that was edited after a time, or the old code's result would be filed under the new code.
+// A date in the future is no edit.
+func statOlder(file string, limit time.Time) (fs.FileInfo, error) {
+	stat, err := os.Stat(file)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	if stat.IsDir() {
+		return nil, fmt.Errorf("changes behind the link %s cannot be seen. Put the folder itself there", file)
+	}
+	if stat.ModTime().After(limit) && !stat.ModTime().After(time.Now()) {
+		return nil, fmt.Errorf("%s has changed since the cell was compiled. Run the cell again", file)
+	}
+	return stat, nil
 }
 
 // nameOf returns the name of a plain function of the notebook, or else "".

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,7 +14,7 @@ import (
 // files is a cell's build folder, by path.
 type files map[string]string
 
-func (f files) write(t *testing.T, dir string) {
+func (f files) write(t testing.TB, dir string) {
 	t.Helper()
 	for name, text := range f {
 		path := filepath.Join(dir, name)
@@ -33,21 +32,23 @@ func built(deps ...*debug.Module) *debug.BuildInfo {
 	return &debug.BuildInfo{GoVersion: "go1.26", Deps: append(deps, &debug.Module{Path: gonum, Version: "v0.17.0"})}
 }
 
-// keyOf returns the key of a call of slow in a cell built from the files, of which some may be edited since.
-func keyOf(t *testing.T, folder files, info *debug.BuildInfo, editedSince ...string) (digest, error) {
+// composed is when the cells of these tests were written.
+var composed = time.Now().Add(-time.Hour)
+
+// dated writes files into a folder, and gives them a time of modification.
+func (f files) dated(t *testing.T, dir string, when time.Time) string {
 	t.Helper()
-	dir := t.TempDir()
-	folder.write(t, dir)
-	composed := time.Now().Add(-time.Hour)
-	for name := range folder {
-		when := composed
-		if slices.Contains(editedSince, name) {
-			when = when.Add(time.Minute)
-		}
+	f.write(t, dir)
+	for name := range f {
 		if err := os.Chtimes(filepath.Join(dir, name), when, when); err != nil {
 			t.Fatal(err)
 		}
 	}
+	return dir
+}
+
+// keyOf returns the key of a call of slow in a cell that was built in a folder.
+func keyOf(dir string, info *debug.BuildInfo) (digest, error) {
 	nb, err := readNotebook(dir, filepath.Join(dir, "lib"), info, composed.Add(time.Second))
 	if err != nil {
 		return digest{}, err
@@ -85,22 +86,16 @@ func main() { println("cell") }
 	"lib/notebooks/mine.ipynb":   "{}",
 }
 
-// edit returns base with one replacement.
+// edit returns a file of base with one replacement.
 func edit(t *testing.T, name, from, to string) files {
 	t.Helper()
 	if !strings.Contains(base[name], from) {
 		t.Fatalf("%s does not hold %q", name, from)
 	}
-	edited := maps.Clone(base)
-	edited[name] = strings.Replace(base[name], from, to, 1)
-	return edited
+	return files{name: strings.Replace(base[name], from, to, 1)}
 }
 
 func TestKeyFollowsAllThatSettlesTheResult(t *testing.T) {
-	original, err := keyOf(t, base, built())
-	if err != nil {
-		t.Fatal(err)
-	}
 	for _, c := range []struct {
 		what, file, from, to string
 		stale                bool
@@ -126,13 +121,21 @@ func TestKeyFollowsAllThatSettlesTheResult(t *testing.T) {
 		{"the library's test data", "lib/pkg/model/testdata/a", "test", "tests", false},
 		{"a saved notebook", "lib/notebooks/mine.ipynb", "{}", "{ }", false},
 	} {
-		key, err := keyOf(t, edit(t, c.file, c.from, c.to), built())
+		dir := base.dated(t, t.TempDir(), composed)
+		original, err := keyOf(dir, built())
+		if err != nil {
+			t.Fatal(err)
+		}
+		// The edit keeps the file's date, as cp -p can. The file system's clock must tick first.
+		time.Sleep(20 * time.Millisecond)
+		key, err := keyOf(edit(t, c.file, c.from, c.to).dated(t, dir, composed), built())
 		if err != nil || (key != original) != c.stale {
 			t.Errorf("after a change to %s: the key changed: %t, want %t (%v)", c.what, key != original, c.stale, err)
 		}
 	}
 	for _, name := range []string{"main.go", "lib/datasets/counts.csv"} {
-		_, err := keyOf(t, base, built(), name)
+		dir := base.dated(t, t.TempDir(), composed)
+		_, err := keyOf(files{name: base[name]}.dated(t, dir, composed.Add(time.Minute)), built())
 		says(t, err, "has changed since the cell was compiled")
 	}
 }
@@ -145,7 +148,7 @@ func says(t *testing.T, err error, want string) {
 }
 
 func TestKeyFollowsTheBuild(t *testing.T) {
-	seen := map[digest]bool{}
+	dir, seen := base.dated(t, t.TempDir(), composed), map[digest]bool{}
 	for i, change := range []func(*debug.BuildInfo){
 		func(*debug.BuildInfo) {},
 		func(b *debug.BuildInfo) { b.GoVersion = "go1.27" },
@@ -157,13 +160,13 @@ func TestKeyFollowsTheBuild(t *testing.T) {
 	} {
 		info := built()
 		change(info)
-		key, err := keyOf(t, base, info)
+		key, err := keyOf(dir, info)
 		if err != nil || seen[key] {
 			t.Errorf("change %d kept the key (%v)", i, err)
 		}
 		seen[key] = true
 	}
-	if key, err := keyOf(t, base, built(&debug.Module{Path: "example.com/other", Version: "v1.0.0"})); !seen[key] {
+	if key, err := keyOf(dir, built(&debug.Module{Path: "example.com/other", Version: "v1.0.0"})); !seen[key] {
 		t.Error("a module that only this cell links changed the key", err)
 	}
 	for _, dep := range []*debug.Module{
@@ -171,7 +174,7 @@ func TestKeyFollowsTheBuild(t *testing.T) {
 		{Path: gonum, Version: "(devel)"},
 		{Path: verhulst + "/pkg/mine", Version: "v1.0.0"},
 	} {
-		_, err := keyOf(t, base, built(dep))
+		_, err := keyOf(dir, built(dep))
 		says(t, err, "cannot be seen")
 	}
 }
@@ -180,7 +183,24 @@ func TestMissingSourceIsRefused(t *testing.T) {
 	for _, name := range []string{"main.go", "lib/datasets/counts.csv"} {
 		folder := maps.Clone(base)
 		delete(folder, name)
-		_, err := keyOf(t, folder, built())
+		_, err := keyOf(folder.dated(t, t.TempDir(), composed), built())
 		says(t, err, "cannot be read")
+	}
+	dir := base.dated(t, t.TempDir(), composed)
+	if err := os.Symlink(filepath.Join(dir, "lib/notebooks"), filepath.Join(dir, "lib/pkg/linked")); err != nil {
+		t.Fatal(err)
+	}
+	_, err := keyOf(dir, built())
+	says(t, err, "pkg/linked cannot be seen")
+}
+
+// BenchmarkReadNotebook measures what each cell pays once, most of it to look over the library.
+func BenchmarkReadNotebook(b *testing.B) {
+	dir := b.TempDir()
+	files{"main.go": base["main.go"]}.write(b, dir)
+	for b.Loop() {
+		if _, err := readNotebook(dir, "../..", built(), time.Now()); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
