@@ -23,6 +23,7 @@ network: it installs nbgrader into a private environment in your cache.`,
   verhulst course grade ecology`,
 	}
 	cmd.AddCommand(newCourseInit(source), newCourseRelease(source), newCourseGrade(source), newCourseLab(source), newCourseNbgrader(source))
+	cmd.AddCommand(newCourseCollect(source), newCourseMarks(source), newCourseFeedback(source))
 	return cmd
 }
 
