@@ -98,6 +98,7 @@ func (a *Assignment) Marks(opts MarksOptions) ([]byte, error) {
 		}
 	}
 	fmt.Fprintf(a.out, "Marks for %s in the column %q: %d.\n", a.record.Platform, book.rows[0][book.mark], filled)
+	fmt.Fprintln(a.out, "A written answer that was unmarked at the last grading counts as 0 in them.")
 	return book.marshal(book.keep)
 }
 
