@@ -45,7 +45,7 @@ func (s *Session) runGo(ctx context.Context, src *source, sc *script, out *sink)
 	if err := s.build(ctx, p, run, watch); err != nil {
 		return err
 	}
-	s.showDifferences(sc, cell.decls, out)
+	showNotes(differences(sc, s.memory, cell.decls), out)
 	for _, name := range cell.locals {
 		s.locals[name] = src
 	}

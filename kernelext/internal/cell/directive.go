@@ -14,7 +14,7 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
-// A directive is a command that starts with %. Where one prints, its words are GoNB's, so that a
+// A directive is a command that starts with %. Where one reports what it did, its words are GoNB's, so that a
 // notebook has the same output under both kernels.
 type directive struct {
 	names []string // without the %
@@ -192,6 +192,7 @@ func (s *Session) remove(_ context.Context, keys []string, out *sink) error {
 	if len(keys) == 0 {
 		return errors.New("%rm needs the names of declarations: %ls lists them")
 	}
+	showNotes(s.memory.partlyRemoved(keys), out)
 	for _, key := range keys {
 		i := s.memory.index(key, true)
 		if i < 0 {

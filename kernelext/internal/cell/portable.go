@@ -8,14 +8,15 @@ import (
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
-// showDifferences tells the user where GoNB would not do as this engine does with a cell that compiles.
-// The notes are a display, because nbgrader takes standard error for a failure and standard output is the program's.
-func (s *Session) showDifferences(sc *script, decls []*decl, out *sink) {
-	if notes := differences(sc, s.memory, decls); len(notes) > 0 {
+// showNotes tells the user where GoNB would not do as this engine does. The notes are a display, so that
+// a cell prints the same with them as without.
+func showNotes(notes []string, out *sink) {
+	if len(notes) > 0 {
 		out.display(wire.Display{Data: map[string]any{"text/plain": "Note: " + strings.Join(notes, "\nNote: ")}})
 	}
 }
 
+// differences describes how GoNB would treat a cell that compiles here, after the declarations of m.
 func differences(sc *script, m memory, decls []*decl) []string {
 	notes := slices.Concat(sc.misread(), m.changedKinds(decls), m.splitBlocks(decls))
 	if sc.calls && !sc.hasCode {
@@ -82,6 +83,18 @@ func (m memory) splitBlocks(decls []*decl) (notes []string) {
 		case len(rest) > 0:
 			notes = append(notes, fmt.Sprintf("%s belongs to an earlier const block. GoNB would forget the rest of that block: %s. "+
 				"To suit both kernels, declare again those that you still need.", block.keys[i], strings.Join(rest, ", ")))
+		}
+	}
+	return notes
+}
+
+// partlyRemoved describes the const blocks of which %rm names only a part.
+func (m memory) partlyRemoved(keys []string) (notes []string) {
+	for _, block := range m {
+		rest := slices.DeleteFunc(slices.Clone(block.keys), func(key string) bool { return slices.Contains(keys, key) })
+		if block.kind == constKind && len(rest) > 0 && len(rest) < len(block.keys) {
+			notes = append(notes, fmt.Sprintf("GoNB removes a const block whole, with its first name, or not at all. "+
+				"To suit both kernels, remove %s too, and declare again those that you still need.", strings.Join(rest, ", ")))
 		}
 	}
 	return notes

@@ -47,7 +47,8 @@ func TestANoteLeavesTheStreamsAloneAndItsCureEndsIt(t *testing.T) {
 	if out := s.run("const x = 2"); out.stdout+out.stderr != "" || !slices.ContainsFunc(out.order, func(text string) bool { return strings.Contains(text, "%rm x") }) {
 		t.Errorf("got %+v", out)
 	}
-	if out := s.run("%rm x\nvar x = 3"); len(out.displays) > 0 {
+	if out := s.run("%rm x\nvar x = 3\nconst a, b, c = 1, 2, 3"); len(out.displays) > 0 {
 		t.Errorf("got %v", out.displays)
 	}
+	holds(t, s.run("%rm b").order[0], "remove a, c too")
 }
