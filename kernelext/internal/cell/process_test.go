@@ -2,15 +2,12 @@ package cell
 
 import (
 	"context"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
+	"github.com/verhulst-go/verhulst/kernelext/internal/kernel/kerneltest"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
@@ -33,16 +30,7 @@ func (s *student) interruptAt(word, code string) *transcript {
 func TestInterruptEndsChildren(t *testing.T) {
 	s := newStudent(t)
 	s.run("const kept = 1")
-	// The children hold a FIFO open, which therefore ends when the last of them does.
-	fifo := filepath.Join(s.dir, "alive")
-	if err := syscall.Mkfifo(fifo, 0o600); err != nil {
-		t.Fatal(err)
-	}
-	alive, err := os.OpenFile(fifo, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer alive.Close()
+	allEnded := kerneltest.Lifeline(t, filepath.Join(s.dir, "alive"))
 	s.interruptAt("ready", "!exec 3>alive; sleep 100 & echo ready; wait")
 	s.interruptAt("ready", `%%
 signal.Ignore(os.Interrupt)
@@ -54,10 +42,7 @@ for _, ownGroup := range []bool{false, true} {
 }
 fmt.Println("ready")
 time.Sleep(100 * time.Second)`)
-	_ = alive.SetReadDeadline(time.Now().Add(30 * time.Second)) // macOS has none for a FIFO
-	if _, err := io.ReadAll(alive); err != nil {
-		t.Error("a child is still running:", err)
-	}
+	allEnded()
 	s.prints("%%\nfmt.Print(kept)", "1")
 }
 

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -132,16 +131,7 @@ func TestEveryEndingCleansUp(t *testing.T) {
 
 func TestAKilledKernelLeavesNothing(t *testing.T) {
 	cmd := command(t, absolute(t, os.Args[0]), "kernel", "serve")
-	// The children hold a FIFO open, which therefore ends when the last of them does.
-	fifo := filepath.Join(cmd.Dir, "alive")
-	if err := syscall.Mkfifo(fifo, 0o600); err != nil {
-		t.Fatal(err)
-	}
-	alive, err := os.OpenFile(fifo, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer alive.Close()
+	allEnded := kerneltest.Lifeline(t, filepath.Join(cmd.Dir, "alive"))
 	k := kerneltest.Start(t, cmd)
 	k.Reply(k.Execute("!exec 3>alive; sleep 100 &"))
 	code := "!exec 3>alive; sleep 100 & "
@@ -156,10 +146,7 @@ func TestAKilledKernelLeavesNothing(t *testing.T) {
 	if err := syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL); err != nil { // as Jupyter does
 		t.Fatal(err)
 	}
-	_ = alive.SetReadDeadline(time.Now().Add(30 * time.Second)) // macOS has none for a FIFO
-	if _, err := io.ReadAll(alive); err != nil {
-		t.Error("a child is still running:", err)
-	}
+	allEnded()
 	eventually(t, "the build folder was removed", func() bool {
 		_, err := os.Stat(filepath.Dir(build))
 		return errors.Is(err, fs.ErrNotExist)
@@ -183,7 +170,7 @@ func TestAKilledInitLeavesNoDrafts(t *testing.T) {
 		}
 	}
 	_ = cmd.Process.Kill()
-	<-ended
+	t.Log("init ended with", <-ended)
 	eventually(t, "the drafts were removed", func() bool { return drafts("") == 0 })
 }
 

@@ -3,6 +3,7 @@ package kerneltest
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -78,4 +79,25 @@ func (p *Process) Wait() error {
 		p.t.Fatal("the kernel did not exit")
 	}
 	return p.err
+}
+
+// Lifeline makes a FIFO for processes to hold open, which therefore ends when the last of them does.
+// The function that it returns waits for that.
+func Lifeline(t testing.TB, path string) (allEnded func()) {
+	t.Helper()
+	if err := syscall.Mkfifo(path, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	fifo, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { fifo.Close() })
+	return func() {
+		t.Helper()
+		_ = fifo.SetReadDeadline(time.Now().Add(30 * time.Second)) // macOS has none for a FIFO
+		if _, err := io.ReadAll(fifo); err != nil {
+			t.Error("a child is still running:", err)
+		}
+	}
 }
