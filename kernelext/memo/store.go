@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"reflect"
 
-	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
+	"github.com/google/renameio/v2"
 )
 
 // entry is the file of one result. It holds a checksum of the rest and of the key, then the result in gob.
@@ -56,7 +56,8 @@ func (e entry) save(computed, copied any) error {
 
 	body := encoded.Bytes()
 	if err = os.MkdirAll(e.dir, 0o700); err == nil {
-		err = atomicfile.Write(e.path(), append(e.checksum(body), body...), 0o600)
+		// A draft that is left behind goes with the build folder.
+		err = renameio.WriteFile(e.path(), append(e.checksum(body), body...), 0o600, renameio.WithTempDir(e.dir))
 	}
 	if err != nil {
 		return fmt.Errorf("it cannot be written (%w). Check that the disk has room", err)
