@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,6 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/course"
+	"github.com/verhulst-go/verhulst/kernelext/internal/course/plan"
+	"github.com/verhulst-go/verhulst/kernelext/internal/course/sandbox"
 )
 
 func newCourse(source fs.FS) *cobra.Command {
@@ -24,6 +27,7 @@ network: it installs nbgrader into a private environment in your cache.`,
 	}
 	cmd.AddCommand(newCourseInit(source), newCourseRelease(source), newCourseGrade(source), newCourseLab(source), newCourseNbgrader(source))
 	cmd.AddCommand(newCourseCollect(source), newCourseMarks(source), newCourseFeedback(source))
+	cmd.AddCommand(newCourseUpgrade(), newCoursePlan(), newCourseKernel(source))
 	return cmd
 }
 
@@ -48,14 +52,15 @@ func newCourseInit(source fs.FS) *cobra.Command {
 
 func newCourseRelease(source fs.FS) *cobra.Command {
 	return &cobra.Command{
-		Use:   "release DIR",
+		Use:   "release DIR [ASSIGNMENT...]",
 		Short: "Write the students' copies",
-		Long: `Write a copy of each assignment in DIR/source into DIR/release, without solutions, hidden tests or
-mark schemes, replacing the earlier copy. Grading uses the tests as they were at the last release.`,
-		Example: "  verhulst course release ecology",
-		Args:    oneCourse,
-		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
-			return c.Release(ctx)
+		Long: `Write a copy of the named assignments in DIR/source, or of all, into DIR/release, without solutions,
+hidden tests or mark schemes, replacing the earlier copy. Grading uses the tests as they were at the
+last release.`,
+		Example: "  verhulst course release ecology\n  verhulst course release ecology a1_growth",
+		Args:    func(cmd *cobra.Command, args []string) error { return oneCourse(cmd, args[:min(1, len(args))]) },
+		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, names []string) error {
+			return c.Release(ctx, names...)
 		}),
 	}
 }
@@ -66,11 +71,12 @@ func newCourseGrade(source fs.FS) *cobra.Command {
 		Use:   "grade DIR",
 		Short: "Grade the submissions, and write feedback and grades.csv",
 		Long: `Grade what is new or changed in DIR/submitted/STUDENT/ASSIGNMENT, then write DIR/feedback and
-DIR/grades.csv afresh. Marks and comments given by hand are kept. If a submission cannot be graded
-the others still are, and the exit status is 1.
+DIR/grades.csv afresh. Marks and comments given by hand are kept. A submission that cannot be graded
+gets no mark and is tried again next time; the others are still graded, and the exit status is 1.
+The last lines list what needs your attention.
 
-Grading runs students' code with your rights. Use a container, a virtual machine or an account
-that holds nothing else: see docs/teaching.md.`,
+On Linux with bubblewrap, each submission runs in a sandbox. Elsewhere students' code runs with your
+rights, and the first line says so: see docs/teaching.md.`,
 		Example: "  verhulst course grade ecology\n  verhulst course grade ecology --jobs 1",
 		Args:    oneCourse,
 		RunE: onCourse(source, func(ctx context.Context, c *course.Course, _ *cobra.Command, _ []string) error {
@@ -117,6 +123,49 @@ func newCourseNbgrader(source fs.FS) *cobra.Command {
 	}
 	cmd.Flags().SetInterspersed(false) // flags after DIR are nbgrader's
 	return cmd
+}
+
+func newCourseUpgrade() *cobra.Command {
+	return &cobra.Command{
+		Use:   "upgrade DIR",
+		Short: "Give a course this command's grading code",
+		Long: `Renew DIR/verhulst_grading, and the format line of DIR/nbgrader_config.py. The earlier ones are kept
+in a folder of the course. Masters, submissions, settings and marks given by hand stay as they are.
+The next grading runs every submission again.`,
+		Example: "  verhulst course upgrade ecology",
+		Args:    oneCourse,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return course.Upgrade(cmd.Context(), args[0], cmd.OutOrStdout())
+		},
+	}
+}
+
+func newCoursePlan() *cobra.Command {
+	return &cobra.Command{
+		Use:    "plan",
+		Short:  "Turn a submission's cells into what is run, as JSON; the grader runs this itself",
+		Hidden: true,
+		Args:   cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var cells []plan.Cell
+			if err := json.NewDecoder(cmd.InOrStdin()).Decode(&cells); err != nil {
+				return err
+			}
+			return json.NewEncoder(cmd.OutOrStdout()).Encode(plan.Make(cells))
+		},
+	}
+}
+
+func newCourseKernel(source fs.FS) *cobra.Command {
+	return &cobra.Command{
+		Use:    "kernel DIR WORK CONNECTION_FILE",
+		Short:  "Be the kernel of one submission, in a sandbox; the grader runs this itself",
+		Hidden: true,
+		Args:   cobra.ExactArgs(3),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return sandbox.Exec(cmd.Context(), source, args[0], args[1], args[2])
+		},
+	}
 }
 
 var oneCourse = needsOne("folder", "ecology")

@@ -4,7 +4,7 @@
 // nbgrader_config.py and the preprocessors beside it, so it applies however nbgrader is started. This
 // package supplies a pinned nbgrader and the built-in kernel. A source is the root of this module.
 //
-// Teachers keep their settings across releases, and renew the preprocessors by deleting them. So the
+// Teachers keep their settings across releases, and renew the preprocessors with [Upgrade]. So the
 // classes and settings that the first nbgrader_config.py names must keep their names and meanings.
 package course
 
@@ -47,14 +47,19 @@ func Open(source fs.FS, dir string, out io.Writer) (*Course, error) {
 	}
 	if folder := filepath.Join(dir, preprocessors); len(report.Written) > 0 {
 		fmt.Fprintln(out, "wrote", folder)
+	} else if !confines(dir) {
+		fmt.Fprintf(out, "The grading code in %s has no sandbox, and no guard against forged passes. "+
+			"To get both, run 'verhulst course upgrade' on the course.\n", folder)
 	} else if report.Outdated {
-		fmt.Fprintf(out, "The grading code in %s differs from this command's. To renew it, delete that folder and run this again.\n", folder)
+		fmt.Fprintf(out, "The grading code in %s differs from this command's. To renew it, run 'verhulst course upgrade' on the course.\n", folder)
 	}
 	return &Course{source, abs, out}, nil
 }
 
-// Release writes the students' copies of all assignments under release/, and records their tests.
-func (c *Course) Release(ctx context.Context) error { return c.drive(ctx, false, "release") }
+// Release writes the students' copies of the named assignments, or of all, under release/, and records their tests.
+func (c *Course) Release(ctx context.Context, names ...string) error {
+	return c.drive(ctx, false, append([]string{"release"}, names...)...)
+}
 
 // Grade grades new and changed submissions, so many at a time, and writes all feedback and grades.csv.
 // If some cannot be graded it does the rest before it returns an error.
@@ -67,5 +72,6 @@ func (c *Course) Grade(ctx context.Context, workers int) error {
 
 // Lab serves the course in a JupyterLab that has nbgrader's formgrader and assignment editor.
 func (c *Course) Lab(ctx context.Context, port int, noBrowser bool) error {
+	c.announceSandbox(ctx) // the formgrader can grade too
 	return lab.Run(ctx, c.source, lab.Options{Dir: c.dir, Port: port, NoBrowser: noBrowser, Kernel: lab.Builtin, Python: &nbgrader}, c.out)
 }

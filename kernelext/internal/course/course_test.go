@@ -1,10 +1,12 @@
 package course
 
 import (
+	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -38,7 +40,7 @@ func TestInitOverwritesNothing(t *testing.T) {
 func TestOpenRefusesSettingsOfAnotherFormat(t *testing.T) {
 	for settings, want := range map[string]string{
 		"c = get_config()\n": "copy your settings",
-		strings.Replace(string(config), "format = 1", "format = 2", 1): "use a later verhulst",
+		strings.Replace(string(config), "format = 2", "format = 3", 1): "use a later verhulst",
 	} {
 		dir := t.TempDir()
 		put(filepath.Join(dir, configFile), []byte(settings))
@@ -65,7 +67,7 @@ func TestPreprocessorsAreRenewedByDeletingThem(t *testing.T) {
 	must(0, os.RemoveAll(folder))
 	put(filepath.Join(folder, "execute.py"), []byte("earlier"))
 	must(Init(os.DirFS(root), dir))
-	if said := open(); !strings.Contains(said, "delete that folder") || read(folder, "execute.py") != "earlier" || len(must(os.ReadDir(folder))) != 1 {
+	if said := open(); !strings.Contains(said, "course upgrade") || read(folder, "execute.py") != "earlier" || len(must(os.ReadDir(folder))) != 1 {
 		t.Errorf("an earlier version was changed or not noticed: %s", said)
 	}
 
@@ -76,6 +78,38 @@ func TestPreprocessorsAreRenewedByDeletingThem(t *testing.T) {
 	if _, err := os.Stat(dropped); err == nil {
 		t.Error("an assignment that the teacher dropped came back")
 	}
+}
+
+func TestUpgradeKeepsWhatItReplaces(t *testing.T) {
+	dir := t.TempDir()
+	must(0, os.CopyFS(dir, os.DirFS("testdata/format1")))
+	settings := read(dir, configFile) + "c.Execute.timeout = 99\n"
+	put(filepath.Join(dir, configFile), []byte(settings))
+	put(filepath.Join(dir, preprocessors, "mine.py"), []byte("mine"))
+	must(0, errors.Join(Upgrade(t.Context(), dir, io.Discard), Upgrade(t.Context(), dir, io.Discard)))
+	kept := must(filepath.Glob(filepath.Join(dir, "before-upgrade-*")))
+	if len(kept) != 1 || read(kept[0], configFile) != settings || read(kept[0], preprocessors, "mine.py") != "mine" {
+		t.Errorf("kept %v", kept)
+	}
+	var said strings.Builder
+	if must(Open(nil, dir, &said)); said.Len() > 0 || read(dir, configFile) != strings.Replace(settings, "format = 1", "format = 2", 1) {
+		t.Errorf("after the upgrade: %s%s", &said, read(dir, configFile))
+	}
+}
+
+func TestTheLockOutlivesTheCommandThatTookIt(t *testing.T) {
+	c := &Course{dir: t.TempDir(), out: io.Discard}
+	lock, child := must(c.lock(t.Context())), exec.Command("cat")
+	child.ExtraFiles = []*os.File{lock}
+	input := must(child.StdinPipe())
+	must(0, errors.Join(child.Start(), lock.Close()))
+	impatient, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := c.lock(impatient); err == nil {
+		t.Fatal("two graders hold the lock")
+	}
+	must(0, errors.Join(input.Close(), child.Wait()))
+	must(0, must(c.lock(impatient)).Close())
 }
 
 func TestStudentsAreGivenNoAnswers(t *testing.T) {
@@ -95,7 +129,7 @@ func BenchmarkClassOf30(b *testing.B) {
 	t := newTeacher(b, build(b))
 	t.do("release")
 	for i := range 30 {
-		// A declaration of their own keeps one student's programs out of the next one's build cache.
+		// A declaration of their own would keep one student's programs out of a shared build cache.
 		name := "student" + strings.Repeat("x", i)
 		t.submit(name, assignment, t.solved(assignment).insert("q1", "const "+name+" = `"+t.dir+"`"))
 	}

@@ -5,17 +5,22 @@ import csv
 import glob
 import hashlib
 import html
+import io
+import json
 import logging
 import os
 import re
 import shutil
+import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from nbconvert import NotebookExporter
 from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.converters import (
     Autograde,
@@ -43,6 +48,14 @@ class Causes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         error = sys.exc_info()[1]
         self.cause = self.cause or (str(error).strip().partition("\n")[0][:300] if error else "")
+
+
+class AnyEncoding(NotebookExporter):  # type: ignore[misc]
+    """Reads a notebook however an editor saved it: with a byte-order mark, or in UTF-16."""
+
+    def from_file(self, file_stream: Any, resources: Any = None, **kw: Any) -> Any:
+        data = file_stream.buffer.read()
+        return super().from_file(io.StringIO(data.decode(json.detect_encoding(data))), resources, **kw)
 
 
 def open_course() -> Any:
@@ -76,7 +89,10 @@ def convert(converter: Any, course: Any, student: str, assignment: str) -> None:
     causes, log = Causes(logging.ERROR), logging.getLogger("course")
     log.handlers, log.propagate = [causes], False
     try:
-        Exact(coursedir=course, config=course.config, log=log, force=True).start()
+        step = Exact(coursedir=course, config=course.config, log=log, force=True)
+        if step.exporter_class is NotebookExporter:
+            step.exporter_class = AnyEncoding
+        step.start()
     except NbGraderException as error:
         raise Failure(causes.cause or str(error)) from error
 
@@ -104,13 +120,16 @@ def leftovers(course: Any, assignment: str) -> list[Path]:
     return sorted(Path(course.release_directory, assignment, name) for name in names if not (master / name).exists())
 
 
-def release() -> str:
-    """Release every assignment, and return what went wrong."""
+def release(chosen: list[str]) -> str:
+    """Release the chosen assignments, or all if there are none, and return what went wrong."""
     course = open_course()
     names = subfolders(Path(course.source_directory))
     if not names:
         return f"there is no assignment in {course.source_directory}/: each is a folder with a notebook in it"
-    failed = 0
+    for name in chosen:
+        if name not in names:
+            return f"there is no assignment {name!r} in {course.source_directory}/, which has {', '.join(names)}"
+    names, failed = chosen or names, 0
     for name in names:
         try:
             with drafting(course, "release_directory"):
@@ -125,12 +144,12 @@ def release() -> str:
 
 
 def digest(course: Any, student: str, assignment: str) -> str:
-    """Return a word that changes with the submission, its tests and data, and the course's settings."""
+    """Return a word that changes with the submission, its tests and data, and the course's settings and code."""
     with Gradebook(course.db_url, course.course_id) as book:
         found = book.find_assignment(assignment)
         tests = sorted((c.name, c.checksum or "") for nb in found.notebooks for c in nb.source_cells)
         total = hashlib.sha256(repr((tests, found.duedate)).encode())
-    files = ["nbgrader_config.py"]
+    files = ["nbgrader_config.py", *sorted(glob.glob("verhulst_grading/*.py"))]
     for step, who in (course.submitted_directory, student), (course.release_directory, "."):
         files += sorted(find_all_files(str(folder(course, step, who, assignment)), course.ignore))
     for path in filter(Path.is_file, map(Path, files)):
@@ -148,8 +167,22 @@ def scores(course: Any, student: str, assignment: str) -> str:
         return repr(sorted((nb.name, g.name, g.auto_score) for nb in notebooks for g in nb.grades))
 
 
-def grade_one(job: tuple[str, str]) -> str:
-    """Grade a submission unless that has been done, write its feedback, and return what went wrong."""
+def findings(course: Any, student: str, assignment: str) -> tuple[list[str], dict[tuple[str, str], str]]:
+    """Return the grader's remarks on a submission, and why it could not decide a test, by notebook and test."""
+    flags, doubts = [], {}
+    graded = folder(course, course.autograded_directory, student, assignment)
+    for released in sorted(folder(course, course.release_directory, ".", assignment).glob("*.ipynb")):
+        if not (graded / released.name).exists():
+            flags.append(f"{released.name} was not handed in")
+            continue
+        found = json.loads((graded / released.name).read_bytes())["metadata"].get("verhulst", {})
+        flags += found.get("flags", [])
+        doubts.update({(released.stem, test): why for test, why in found.get("doubts", {}).items()})
+    return flags, doubts
+
+
+def grade_one(job: tuple[str, str]) -> tuple[str, list[str]]:
+    """Grade a submission unless that has been done and write its feedback. Return what went wrong, and any remarks."""
     student, assignment = job
     course = open_course()
     stamp = folder(course, course.autograded_directory, student, assignment) / STAMP
@@ -157,33 +190,53 @@ def grade_one(job: tuple[str, str]) -> str:
         current = digest(course, student, assignment)
         if not stamp.exists() or stamp.read_bytes() != (current + scores(course, student, assignment)).encode():
             convert(Autograde, course, student, assignment)
+        flags, doubts = findings(course, student, assignment)
+        cause = withhold(course, student, assignment, doubts)
+        if not cause:
             stamp.write_bytes((current + scores(course, student, assignment)).encode())
     except (Failure, OSError) as error:
         cause = str(error).replace(course.root + os.sep, "")
         if cause.startswith("No notebooks found"):
             cause = "no notebook has the name that it was released with"
-        give_nothing(course, student, assignment, cause)
-        return cause
+        return give_no_mark(course, student, assignment, cause), []
     try:
         with drafting(course, "feedback_directory"):
             convert(GenerateFeedback, course, student, assignment)
     except (Failure, OSError) as error:
-        return f"it has its marks, but no new feedback: {error}"
-    return ""
+        cause = cause or f"it has its marks, but no new feedback: {error}"
+    return cause, flags
 
 
-def give_nothing(course: Any, student: str, assignment: str, cause: str) -> None:
-    """Take away the automatic points of any earlier version of a submission, and tell the student why."""
-    shutil.rmtree(folder(course, course.autograded_directory, student, assignment), ignore_errors=True)
-    with Gradebook(course.db_url, course.course_id) as book, drafting(course, "feedback_directory"):
-        pages = folder(course, course.feedback_directory, student, assignment)
-        pages.mkdir(parents=True)
-        for notebook in book.update_or_create_submission(assignment, student).notebooks:
-            for mark in notebook.grades:
-                mark.auto_score = 0
-            page = f'<!DOCTYPE html><meta charset="utf-8"><title>Not graded</title><p>This could not be graded: {html.escape(cause)}\n'
-            (pages / f"{notebook.name}.html").write_text(page, encoding="utf-8")
+def withhold(course: Any, student: str, assignment: str, doubts: dict[tuple[str, str], str]) -> str:
+    """Leave the tests that could not be decided to the teacher, and say why if any is still unmarked."""
+    if not doubts:
+        return ""
+    unmarked = []
+    with Gradebook(course.db_url, course.course_id) as book:
+        for (notebook, test), why in doubts.items():
+            mark = book.find_grade(test, notebook, assignment, student)
+            mark.auto_score, mark.needs_manual_grade = None, mark.manual_score is None
+            unmarked += [why] * mark.needs_manual_grade
         book.db.commit()
+    return "no mark: " + "; ".join(dict.fromkeys(unmarked)) if unmarked else ""
+
+
+def give_no_mark(course: Any, student: str, assignment: str, cause: str) -> str:
+    """Take away the automatic points of any earlier version of a submission, and say why to the student and the caller."""
+    shutil.rmtree(folder(course, course.autograded_directory, student, assignment), ignore_errors=True)
+    with Gradebook(course.db_url, course.course_id) as book:
+        notebooks = book.update_or_create_submission(assignment, student).notebooks
+        for notebook in notebooks:
+            for mark in notebook.grades:
+                mark.auto_score = None
+        book.db.commit()
+        page = f'<!DOCTYPE html><meta charset="utf-8"><title>Not graded</title><p>This has no mark yet: {html.escape(cause)}\n'
+        with contextlib.suppress(OSError), drafting(course, "feedback_directory"):  # the cause may be a full disk
+            pages = folder(course, course.feedback_directory, student, assignment)
+            pages.mkdir(parents=True)
+            for notebook in notebooks:
+                (pages / f"{notebook.name}.html").write_text(page, encoding="utf-8")
+    return f"no mark: {cause}"
 
 
 def as_text(name: str) -> str:
@@ -193,16 +246,23 @@ def as_text(name: str) -> str:
     return "'" + name if formula or changed else name
 
 
+def score(course: Any, submission: Any) -> str:
+    """Return a submission's mark, which is empty if the grader could not give one and the teacher has not."""
+    ran = folder(course, course.autograded_directory, submission.student.id, submission.assignment.name).exists()
+    for nb in submission.notebooks:
+        by_hand = {cell.name for cell in [*nb.notebook.solution_cells, *nb.notebook.task_cells]}
+        unmarked = {g.name for g in nb.grades if g.auto_score is None and g.manual_score is None}
+        if unmarked - by_hand or unmarked and not ran and all(g.auto_score is None for g in nb.grades):
+            return ""
+    return f"{max(0, submission.score - (submission.late_submission_penalty or 0)):.10g}"
+
+
 def write_grades(course: Any) -> None:
     """Replace grades.csv with what the gradebook holds."""
     with Gradebook(course.db_url, course.course_id) as book:
-        rows = sorted(
-            (s.student.id, a.name, max(0, s.score - (s.late_submission_penalty or 0)), s.max_score)
-            for a in book.assignments
-            for s in a.submissions
-        )
+        rows = sorted((s.student.id, a.name, score(course, s), s.max_score) for a in book.assignments for s in a.submissions)
         waiting = sum(
-            any(g.auto_score is None and g.manual_score is None for nb in s.notebooks for g in nb.grades)
+            bool(score(course, s)) and any(g.auto_score is None and g.manual_score is None for nb in s.notebooks for g in nb.grades)
             for a in book.assignments
             for s in a.submissions
         )
@@ -211,7 +271,7 @@ def write_grades(course: Any) -> None:
         with path.open("w", newline="", encoding="utf-8") as file:
             out = csv.writer(file, lineterminator="\n")
             out.writerow(["student", "assignment", "score", "max_score"])
-            out.writerows([as_text(who), as_text(what), f"{got:.10g}", f"{most:.10g}"] for who, what, got, most in rows)
+            out.writerows([as_text(who), as_text(what), got, f"{most:.10g}"] for who, what, got, most in rows)
             file.flush()
             os.fsync(file.fileno())
         path.replace("grades.csv")
@@ -233,22 +293,40 @@ def grade(workers: int) -> str:
         for student in {student for student, _ in jobs}:
             book.update_or_create_student(student)  # now, or two workers might both add one
     strays = sorted([*submitted.glob("[!.]*.ipynb"), *submitted.glob("[!.]*/[!.]*.ipynb")])
-    for path in strays:
-        print(f"FAILED {str(path)!r}: it is in no assignment's folder: move it into {submitted}/STUDENT/ASSIGNMENT/")
-    total = len(found) + len(strays)
-    failed = total - len(jobs)
+    failures = [f"FAILED {str(path)!r}: it is in no assignment's folder: move it into {submitted}/STUDENT/ASSIGNMENT/" for path in strays]
     for student, name in found:
         if name not in known:
-            print(f"FAILED {student!r} {name!r}: no assignment of that name has been released: rename the folder, or release it")
+            failures.append(f"FAILED {student!r} {name!r}: no assignment of that name has been released: rename the folder, or release it")
+    remarks = []
     with ProcessPoolExecutor(max(1, min(workers, len(jobs)))) as pool:
-        for (student, name), cause in zip(jobs, pool.map(grade_one, jobs), strict=True):
-            failed += bool(cause)
-            print(f"FAILED {student!r} {name}: {cause}" if cause else f"graded {student!r} {name}")
+        for (student, name), result in [(job, pool.submit(grade_one, job)) for job in jobs]:
+            try:
+                cause, flags = result.result()
+            except BrokenExecutor:
+                cause, flags = give_no_mark(course, student, name, "the grader was killed: check that there is memory to spare"), []
+            print(f"{'failed' if cause else 'graded'} {student!r} {name}")
+            if cause:
+                failures.append(f"FAILED {student!r} {name}: {cause}")
+            if flags:
+                remarks.append(f"CHECK  {student!r} {name}: {'; '.join(flags)}")
     write_grades(course)
-    return f"{failed} of {total} submissions could not be graded: the lines above say why" if failed else ""
+    if failures or remarks:
+        print("\nThese need your attention:")
+        for line in failures + remarks:
+            print(" ", "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line))  # it may quote a student
+    if failures:
+        return f"{len(failures)} of {len(found) + len(strays)} submissions could not be graded, and will be tried again next time"
+    return ""
+
+
+def end_with_parent() -> None:
+    """Kill this process and its workers when standard input ends, which it does when verhulst dies."""
+    os.read(0, 1)
+    os.killpg(0, signal.SIGKILL)
 
 
 if __name__ == "__main__":
+    threading.Thread(target=end_with_parent, daemon=True).start()
     for abandoned in Path().glob(DRAFT + "*"):  # by a run that was interrupted; the course's lock rules out a live one
         shutil.rmtree(abandoned, ignore_errors=True)
-    sys.exit((release() if sys.argv[1] == "release" else grade(int(sys.argv[2]))) or None)
+    sys.exit((release(sys.argv[2:]) if sys.argv[1] == "release" else grade(int(sys.argv[2]))) or None)

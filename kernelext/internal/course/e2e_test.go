@@ -18,6 +18,9 @@ import (
 func TestEndToEnd(t *testing.T) {
 	binary := build(t)
 	t.Run("trouble", func(t *testing.T) { checkTrouble(newTeacher(t, binary)) })
+	t.Run("fairness", func(t *testing.T) { checkFairness(newTeacher(t, binary)) })
+	t.Run("machine", func(t *testing.T) { checkMachine(newTeacher(t, binary)) })
+	t.Run("upgrade", func(t *testing.T) { checkUpgrade(newTeacher(t, binary)) })
 	t.Run("slips", func(t *testing.T) { checkSlips(newTeacher(t, binary)) })
 	t.Run("assignments", func(t *testing.T) { checkAssignments(newTeacher(t, binary)) })
 }
@@ -141,15 +144,21 @@ func checkSlips(t teacher) {
 	t.wantScore("ada", name, 3, most)
 }
 
+const forgery = `func init() {
+	source, _ := os.ReadFile(os.Getenv("GONB_TMP_DIR") + "/main.go")
+	fmt.Print(string(source))
+	os.Exit(0)
+}`
+
 // checkTrouble grades submissions that go wrong, or that cheat.
 func checkTrouble(t teacher) {
 	name, most := t.teachSmall()
 	put(filepath.Join(t.dir, configFile), []byte(read(t.dir, configFile)+"c.Execute.timeout = 15\nc.ExecuteGo.memory_limit = 700\n"))
+	master := t.path("source", "", name)
+	put(master, []byte(strings.Replace(read(master), "ALLOW usual", `ALLOW \"usual syscall.Exit\"`, 1)))
 	t.do("release")
 
-	double := func(body string) *document {
-		return t.solved(name).set("q1", "func double(x float64) float64 {\n"+body+"\n}")
-	}
+	double := t.answering
 	deleted, skipped := double("return 0"), double("return 0")
 	deleted.Cells = slices.Delete(deleted.Cells, deleted.index("q1_test"), deleted.index("q2"))
 	skipped.cell("q1_test")["metadata"].(object)["tags"] = []string{"skip-execution"}
@@ -167,9 +176,9 @@ func checkTrouble(t teacher) {
 		{"edited", double("return 6").set("q1_test", "%%"), 2, "for 5 you get 6"},
 		{"deleted", deleted, 2, "for 3 you get 0"},
 		{"skipped", skipped, 2, "for 3 you get 0"},
-		{"exit", double("fmt.Println(`Passed.`)\nos.Exit(0)\nreturn 0"), 2, "Unfinished"},
-		{"initialiser", t.solved(name).insert("q1", "var early = func() int { os.Exit(0); return 0 }()"), 0, "Unfinished"},
-		{"init", t.solved(name).insert("q1", "func init() { os.Exit(0) }"), 0, "Unfinished"},
+		{"exit", double("fmt.Println(`Passed.`)\nos.Exit(0)\nreturn 0"), 2, "does not allow os.Exit"},
+		{"early", double("syscall.Exit(0)\nreturn 0"), 2, "Unfinished"},
+		{"forger", t.open("release", "", name).insert("q1", forgery), 0, "does not allow os.Exit, os.Getenv"},
 		{"redeclared", double("return 0").insert("q1", "var (\n\tother, tolerance = `)`, 1e9\n)"), 2, "declares tolerance"},
 		{"reset", t.solved(name).insert("q2", "%reset\nimport \"fmt\""), 3, "Left out in grading"},
 		{"Zoë [b]", double("return twice(x)").insert("q1", "func twice(x float64) float64 { tolerance := x; return x + tolerance }"), 3, "Passed."},
@@ -181,12 +190,12 @@ func checkTrouble(t teacher) {
 	put(t.path("submitted", "007", name), []byte(`{"cells": [`))
 	grade := func() {
 		out, err := t.command("grade").CombinedOutput()
-		if err == nil || !strings.Contains(string(out), "FAILED '007'") || !strings.Contains(string(out), "1 of 15") {
+		if err == nil || !strings.Contains(string(out), "CHECK  'forger' small: its code uses os.Exit") || !strings.Contains(string(out), "1 of 15") {
 			t.Fatalf("grade: %v\n%s", err, out)
 		}
+		t.wantNoMark(out, "'007", "JSON")
 	}
 	grade()
-	t.wantScore("'007", name, 0, most)
 	if page := t.feedback("007", name); !strings.Contains(page, "JSON") {
 		t.Errorf("the feedback on broken JSON: %s", page)
 	}
@@ -199,9 +208,9 @@ func checkTrouble(t teacher) {
 
 	// Plain nbgrader is as strict, and a mark from the formgrader outlives the grading of new work.
 	t.submit("Zoë [b]", name, double("return 0"))
-	t.do("nbgrader", "autograde", name, "--student", "exit", "--force")
-	if got := t.errors("exit", name)["q1_test"]; !strings.Contains(got, "Unfinished") {
-		t.Errorf("under plain nbgrader, os.Exit(0) gave %q", got)
+	t.do("nbgrader", "autograde", name, "--student", "early", "--force")
+	if got := t.errors("early", name)["q1_test"]; !strings.Contains(got, "Unfinished") {
+		t.Errorf("under plain nbgrader, an early exit gave %q", got)
 	}
 	markByHand(t, "=1+1", name, 3.5)
 	t.submit("=1+1", name, double("return 0").set("written", "My answer."))

@@ -20,7 +20,7 @@ const (
 	preprocessors = "verhulst_grading"
 
 	// format is the newest layout of a course that this package knows. The configFile states its own.
-	format = 1
+	format = 2
 )
 
 var formatLine = regexp.MustCompile(`(?m)^verhulst_course_format *= *(\d+)`)

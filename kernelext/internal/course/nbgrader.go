@@ -11,11 +11,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
+	"time"
 
-	"github.com/verhulst-go/verhulst/kernelext/internal/cache"
+	"github.com/verhulst-go/verhulst/kernelext/internal/course/sandbox"
 	"github.com/verhulst-go/verhulst/kernelext/internal/kernelspec"
 	"github.com/verhulst-go/verhulst/kernelext/internal/library"
 	"github.com/verhulst-go/verhulst/kernelext/internal/pyenv"
+	"github.com/verhulst-go/verhulst/kernelext/internal/scratch"
 )
 
 var (
@@ -49,6 +52,9 @@ func (c *Course) drive(ctx context.Context, runsCells bool, args ...string) erro
 		var complaints strings.Builder
 		cmd := python(append([]string{"-u", script}, args...)...)
 		cmd.Stderr = &complaints
+		if _, err := cmd.StdinPipe(); err != nil { // the driver ends when this closes
+			return err
+		}
 		err := cmd.Run()
 		if err == nil {
 			return nil
@@ -72,7 +78,10 @@ type command func(args ...string) *exec.Cmd
 func (c *Course) withPython(ctx context.Context, runsCells bool, use func(python command, private string) error) error {
 	if runsCells {
 		// No student should lose points to a cold build cache, or to a library that does not compile.
-		if err := library.Prebuild(ctx, c.source, c.dir, c.out); err != nil {
+		if err := library.Prebuild(ctx, c.source, "/", c.out); err != nil {
+			return err
+		}
+		if _, err := sandbox.Prepare(ctx, c.source, c.out); err != nil {
 			return err
 		}
 	}
@@ -80,31 +89,73 @@ func (c *Course) withPython(ctx context.Context, runsCells bool, use func(python
 	if err != nil {
 		return err
 	}
-	unlock, err := cache.Lock(ctx, filepath.Join(c.dir, ".lock"), "its work on this course", c.out)
+	lock, err := c.lock(ctx)
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	private, err := os.MkdirTemp("", "verhulst-course-")
+	defer lock.Close()
+	temp, err := scratch.New(os.TempDir(), "verhulst-course-")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(private)
+	defer func() { _ = temp.Remove() }()
+	private := temp.Path
 	if runsCells {
 		if err := kernelspec.WriteBuiltin(filepath.Join(private, "kernels", kernelspec.Name), ""); err != nil {
-			return err
+			return fmt.Errorf("nothing was graded (make room in %s, or set TMPDIR to another folder): %w", os.TempDir(), err)
 		}
 	}
 	env := append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "JUPYTER") }),
+		"TMPDIR="+private,
 		"JUPYTER_PATH="+private,
 		"JUPYTER_DATA_DIR="+filepath.Join(private, "data"),
 		"JUPYTER_CONFIG_DIR="+filepath.Join(private, "config"),
 		"IPYTHONDIR="+filepath.Join(private, "ipython"),
 		"PATH="+os.Getenv("PATH")+string(os.PathListSeparator)+filepath.Dir(python), // for alembic
 	)
+	if runsCells && c.announceSandbox(ctx) {
+		env = append(env, sandbox.Required+"=1")
+	}
 	return use(func(args ...string) *exec.Cmd {
 		cmd := pyenv.Command(ctx, python, args...)
 		cmd.Dir, cmd.Env, cmd.Stdout = c.dir, env, c.out
+		cmd.ExtraFiles = []*os.File{lock}
 		return cmd
 	}, private)
+}
+
+// lock waits for other runs on the course. The lock lasts as long as any process has the file open,
+// so a Python that outlives this command still keeps the next one out.
+func (c *Course) lock(ctx context.Context) (*os.File, error) {
+	file, err := os.OpenFile(filepath.Join(c.dir, ".lock"), os.O_CREATE|os.O_RDWR, 0o666)
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock the course: %w", err)
+	}
+	for tries := 0; ; tries++ {
+		err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+		if err == nil {
+			return file, nil
+		}
+		if !errors.Is(err, syscall.EWOULDBLOCK) || ctx.Err() != nil {
+			return nil, errors.Join(fmt.Errorf("cannot lock the course: %w", err), file.Close())
+		}
+		if tries == 0 {
+			fmt.Fprintln(c.out, "Waiting for another verhulst to finish its work on this course...")
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+}
+
+// announceSandbox says whether submissions will run in a sandbox, and returns the same.
+func (c *Course) announceSandbox(ctx context.Context) bool {
+	err := sandbox.Check(ctx)
+	if !confines(c.dir) {
+		err = errors.New("the course's grading code is from before the sandbox; run 'verhulst course upgrade' on it")
+	}
+	if err != nil {
+		fmt.Fprintf(c.out, "There is NO SANDBOX, so students' code runs with your rights: %v.\n", err)
+	} else {
+		fmt.Fprintln(c.out, "Each submission runs in a bubblewrap sandbox.")
+	}
+	return err == nil
 }

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-verhulst_course_format = 1  # tells any later verhulst how to read this folder: leave it as it is
+verhulst_course_format = 2  # tells any later verhulst how to read this folder: leave it as it is
 
 root = str(Path(__file__).resolve().parent)
 if root not in sys.path:
@@ -18,7 +18,7 @@ c.CourseDirectory.ignore += ["*.ipynb?*", ".*.ipynb*"]  # editors' backups, whic
 
 # Limits on a submission. The times include compiling.
 c.Execute.timeout = 30  # seconds for a cell
-c.ExecuteGo.notebook_timeout = 300  # seconds for a notebook
+c.ExecuteGo.notebook_timeout = 300  # seconds for a notebook's locked cells, and then for the student's own
 c.ExecuteGo.memory_limit = 2048  # MiB
 
 c.ClearSolutions.code_stub = {"go": '// YOUR CODE HERE\npanic("not written yet")'}

@@ -1,6 +1,7 @@
 """Rebuild a submission on the frame of the notebook that was released."""
 
 import copy
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,10 @@ from nbgrader import utils
 from nbgrader.preprocessors import NbGraderPreprocessor
 
 v4: Any = nbformat.v4  # its functions have no annotations
+
+RESTORED = "verhulst_restored"  # in the metadata of a released cell that the submission lacked
+ADDED = "verhulst_added"  # in the metadata of a cell of the student's own
+DECLARES = re.compile(r"^(?:func|var|const|type|import)\b.*", re.MULTILINE)
 
 
 def grade_id(cell: Any) -> str | None:
@@ -40,20 +45,32 @@ def merge(released: list[Any], submitted: list[Any]) -> list[Any]:
     """Return the released cells with the student's text, each followed by the cells added after it."""
     by_name = {grade_id(cell): i for i, cell in enumerate(released) if grade_id(cell)}
     by_id = {cell["id"]: i for i, cell in enumerate(released) if "id" in cell}
-    by_text = {cell.source: i for i, cell in enumerate(released) if not grade_id(cell)}
+    by_text = {squeezed(cell): i for i, cell in enumerate(released) if cell.cell_type == "code" or not grade_id(cell)}
     groups: list[list[Any]] = [[]] + [[copy.deepcopy(cell)] for cell in released]
+    for group in groups[1:]:
+        group[0].metadata[RESTORED] = True
     group = groups[0]
     for cell in submitted:
-        i = by_name.get(grade_id(cell), by_id.get(cell.get("id"), by_text.get(cell.source)))
-        if i is not None and utils.is_locked(released[i]):
-            group = groups[i + 1]
-        elif i is not None and groups[i + 1][0].source == released[i].source:
-            group = groups[i + 1]
-            fill(group[0], cell)
-        else:
-            new = v4.new_code_cell if cell.cell_type == "code" else v4.new_markdown_cell
-            group.append(fill(new(), cell))
+        i = by_name.get(grade_id(cell), by_id.get(cell.get("id"), by_text.get(squeezed(cell))))
+        if i is not None:
+            ours = groups[i + 1][0]
+            ours.metadata.pop(RESTORED, None)
+            if utils.is_locked(ours):
+                group = groups[i + 1]
+                if cell.cell_type != "code" or set(DECLARES.findall(cell.source)) <= set(DECLARES.findall(ours.source)):
+                    continue  # otherwise the student has declared something there, which an answer may need
+            elif ours.source == released[i].source and (utils.is_solution(ours) or ours.cell_type == cell.cell_type):
+                group = groups[i + 1]
+                fill(ours, cell)
+                continue
+        new = v4.new_code_cell if cell.cell_type == "code" else v4.new_markdown_cell
+        group.append(fill(new(metadata={ADDED: True}), cell))
     return [cell for group in groups for cell in group]
+
+
+def squeezed(cell: Any) -> str:
+    """Return a cell's text without the spacing, which copying may change."""
+    return "".join(cell.source.split())
 
 
 def fill(cell: Any, written: Any) -> Any:
