@@ -1,18 +1,13 @@
 package course
 
-import (
-	"context"
-	"path/filepath"
-
-	"github.com/verhulst-go/verhulst/kernelext/internal/cache"
-)
+import "context"
 
 // Hold waits for other runs on the course, and keeps them out while use works in its folder.
 func (c *Course) Hold(ctx context.Context, use func() error) error {
-	unlock, err := cache.Lock(ctx, filepath.Join(c.dir, ".lock"), "its work on this course", c.out)
+	lock, err := c.lock(ctx)
 	if err != nil {
 		return err
 	}
-	defer unlock()
+	defer lock.Close()
 	return use()
 }
