@@ -20,7 +20,8 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from nbconvert import NotebookExporter
+from jinja2 import BytecodeCache
+from nbconvert import HTMLExporter, NotebookExporter
 from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.converters import (
     Autograde,
@@ -58,6 +59,31 @@ class AnyEncoding(NotebookExporter):  # type: ignore[misc]
         return super().from_file(io.StringIO(data.decode(json.detect_encoding(data))), resources, **kw)
 
 
+class Templates(BytecodeCache):  # type: ignore[misc]
+    """Keeps compiled templates in memory. Without it, each feedback page would compile them again."""
+
+    def __init__(self) -> None:
+        self.compiled: dict[tuple[str, str], Any] = {}
+
+    def load_bytecode(self, bucket: Any) -> None:
+        bucket.code = self.compiled.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Any) -> None:
+        self.compiled[bucket.key, bucket.checksum] = bucket.code
+
+
+class Pages(HTMLExporter):  # type: ignore[misc]
+    """Writes feedback with templates that a worker compiles once."""
+
+    templates = Templates()
+
+    @property
+    def environment(self) -> Any:
+        environment = super().environment
+        environment.bytecode_cache = self.templates
+        return environment
+
+
 def open_course() -> Any:
     """Return the course's layout, with its settings as config."""
     course = CourseDirectory(config=PyFileConfigLoader("nbgrader_config.py", os.getcwd()).load_config())
@@ -90,8 +116,7 @@ def convert(converter: Any, course: Any, student: str, assignment: str) -> None:
     log.handlers, log.propagate = [causes], False
     try:
         step = Exact(coursedir=course, config=course.config, log=log, force=True)
-        if step.exporter_class is NotebookExporter:
-            step.exporter_class = AnyEncoding
+        step.exporter_class = {NotebookExporter: AnyEncoding, HTMLExporter: Pages}.get(step.exporter_class, step.exporter_class)
         step.start()
     except NbGraderException as error:
         raise Failure(causes.cause or str(error)) from error
