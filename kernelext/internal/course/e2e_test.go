@@ -69,7 +69,7 @@ func checkAssignments(t teacher) {
 			student, test := fmt.Sprint("wrong", i), w.Question+"_test"
 			tried[w.Question]++
 			t.wantScore(student, name, automatic-master.points(test), most)
-			if got := t.errors(student, name)[test]; !strings.Contains(got, w.Hint) {
+			if got := t.errors(student, name)[test]; !strings.Contains(got, w.Hint) || strings.Contains(got, ", line ") {
 				t.Errorf("%s, %s: %q, and not the hint %q", name, w.Mistake, got, w.Hint)
 			}
 			if !strings.Contains(html.UnescapeString(t.feedback(student, name)), w.Hint) {

@@ -16,6 +16,7 @@ from .kernel import Confined, MachineFault, Watch, verhulst, workplace
 from .restore import ADDED, RESTORED, grade_id, v4
 
 MAIN = re.compile(r"^(?://gonb:)?%[ \t]*(?:%|main)(?:\s|$)", re.MULTILINE)
+POSITION = re.compile(r"^cell \d+, line \d+: ", re.MULTILINE)
 MACHINE = re.compile(
     r".*(?:no space left|quota exceeded|file too large|out of memory|cannot allocate memory|signal: killed|too many open files"
     r"|temporarily unavailable|input/output error|read-only file system|GOPROXY=off|no required module|missing go\.sum).*",
@@ -141,6 +142,8 @@ class ExecuteGo(Execute):  # type: ignore[misc]
             super().preprocess_cell(cell, self.resources, index)
         finally:
             cell.source = original
+        for error in errors(cell):  # the line that it quotes is the student's, but its number is not
+            error.evalue, error.traceback = POSITION.sub("", error.evalue), [POSITION.sub("", line) for line in error.traceback]
         if self.watch.out_of_memory:
             fail(cell, "OutOfMemory", f"the cell was stopped for using over {self.memory_limit} MiB.")
 
