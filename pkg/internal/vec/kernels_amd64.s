@@ -36,48 +36,48 @@ formula:
 	VMINPD Y1, Y0, Y0                    // v1 := lesser(710, v0)
 	VBROADCASTSD constants<>+16(SB), Y1
 	VBROADCASTSD constants<>+24(SB), Y2
-	VFMADD231PD Y1, Y0, Y2               // v2 := math.FMA(v1, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y1, Y0, Y2               // v2 := fma(v1, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y1
 	VSUBPD Y1, Y2, Y2                    // v3 := v2 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y1
-	VFMADD231PD Y1, Y2, Y0               // v4 := math.FMA(v3, -0.6931471803691238, v1)
+	VFMADD231PD Y1, Y2, Y0               // v4 := fma(v3, -0.6931471803691238, v1)
 	VBROADCASTSD constants<>+40(SB), Y1
-	VFMADD231PD Y1, Y2, Y0               // v5 := math.FMA(v3, -1.9082149292705877e-10, v4)
+	VFMADD231PD Y1, Y2, Y0               // v5 := fma(v3, -1.9082149292705877e-10, v4)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y0, Y0, Y1                    // v6 := float64(v5 * v5)
 	VBROADCASTSD constants<>+48(SB), Y3
 	VBROADCASTSD constants<>+56(SB), Y4
-	VFMADD231PD Y1, Y3, Y4               // v7 := math.FMA(1.6059043836821613e-10, v6, 2.505210838544172e-08)
+	VFMADD231PD Y1, Y3, Y4               // v7 := fma(1.6059043836821613e-10, v6, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y3
 	VBROADCASTSD constants<>+72(SB), Y5
-	VFMADD231PD Y1, Y3, Y5               // v8 := math.FMA(2.08767569878681e-09, v6, 2.755731922398589e-07)
+	VFMADD231PD Y1, Y3, Y5               // v8 := fma(2.08767569878681e-09, v6, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y3
-	VFMADD231PD Y1, Y4, Y3               // v9 := math.FMA(v7, v6, 2.7557319223985893e-06)
+	VFMADD231PD Y1, Y4, Y3               // v9 := fma(v7, v6, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y4
-	VFMADD231PD Y1, Y5, Y4               // v10 := math.FMA(v8, v6, 2.48015873015873e-05)
+	VFMADD231PD Y1, Y5, Y4               // v10 := fma(v8, v6, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y5
-	VFMADD231PD Y1, Y3, Y5               // v11 := math.FMA(v9, v6, 0.0001984126984126984)
+	VFMADD231PD Y1, Y3, Y5               // v11 := fma(v9, v6, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y3
-	VFMADD231PD Y1, Y4, Y3               // v12 := math.FMA(v10, v6, 0.001388888888888889)
+	VFMADD231PD Y1, Y4, Y3               // v12 := fma(v10, v6, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y4
-	VFMADD231PD Y1, Y5, Y4               // v13 := math.FMA(v11, v6, 0.008333333333333333)
+	VFMADD231PD Y1, Y5, Y4               // v13 := fma(v11, v6, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y5
-	VFMADD231PD Y1, Y3, Y5               // v14 := math.FMA(v12, v6, 0.041666666666666664)
+	VFMADD231PD Y1, Y3, Y5               // v14 := fma(v12, v6, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y3
-	VFMADD231PD Y1, Y4, Y3               // v15 := math.FMA(v13, v6, 0.16666666666666666)
+	VFMADD231PD Y1, Y4, Y3               // v15 := fma(v13, v6, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y4
-	VFMADD231PD Y1, Y5, Y4               // v16 := math.FMA(v14, v6, 0.5)
+	VFMADD231PD Y1, Y5, Y4               // v16 := fma(v14, v6, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y5
-	VFMADD231PD Y1, Y3, Y5               // v17 := math.FMA(v15, v6, 1)
-	VFMADD231PD Y0, Y4, Y5               // v18 := math.FMA(v16, v5, v17)
+	VFMADD231PD Y1, Y3, Y5               // v17 := fma(v15, v6, 1)
+	VFMADD231PD Y0, Y4, Y5               // v18 := fma(v16, v5, v17)
 	VBROADCASTSD constants<>+144(SB), Y4
-	VFMADD231PD Y0, Y5, Y4               // v19 := math.FMA(v18, v5, 1)
+	VFMADD231PD Y0, Y5, Y4               // v19 := fma(v18, v5, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y5
 	VBROADCASTSD constants<>+24(SB), Y0
-	VFMADD231PD Y5, Y2, Y0               // v20 := math.FMA(v3, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y5, Y2, Y0               // v20 := fma(v3, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y5
 	VSUBPD Y5, Y0, Y5                    // v21 := v20 - 6.755399441056767e+15
 	VSUBPD Y5, Y2, Y2                    // v22 := v3 - v21
@@ -146,34 +146,34 @@ formula:
 	// exp: clamp to where the result is 0 or +Inf, and split into k ln 2 + r with |r| <= ln(2)/2
 	VMAXPD Z0, Z14, Z0                   // v0 := greater(-746, srcI)
 	VMINPD Z0, Z15, Z0                   // v1 := lesser(710, v0)
-	VMOVAPD Z17, Z1                      // v2 := math.FMA(v1, 1.4426950408889634, 6.755399441056767e+15)
+	VMOVAPD Z17, Z1                      // v2 := fma(v1, 1.4426950408889634, 6.755399441056767e+15)
 	VFMADD231PD Z16, Z0, Z1
 	VSUBPD Z17, Z1, Z1                   // v3 := v2 - 6.755399441056767e+15
-	VFMADD231PD Z18, Z1, Z0              // v4 := math.FMA(v3, -0.6931471803691238, v1)
-	VFMADD231PD Z19, Z1, Z0              // v5 := math.FMA(v3, -1.9082149292705877e-10, v4)
+	VFMADD231PD Z18, Z1, Z0              // v4 := fma(v3, -0.6931471803691238, v1)
+	VFMADD231PD Z19, Z1, Z0              // v5 := fma(v3, -1.9082149292705877e-10, v4)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z0, Z0, Z2                    // v6 := float64(v5 * v5)
-	VMOVAPD Z21, Z3                      // v7 := math.FMA(1.6059043836821613e-10, v6, 2.505210838544172e-08)
+	VMOVAPD Z21, Z3                      // v7 := fma(1.6059043836821613e-10, v6, 2.505210838544172e-08)
 	VFMADD231PD Z2, Z20, Z3
-	VMOVAPD Z23, Z4                      // v8 := math.FMA(2.08767569878681e-09, v6, 2.755731922398589e-07)
+	VMOVAPD Z23, Z4                      // v8 := fma(2.08767569878681e-09, v6, 2.755731922398589e-07)
 	VFMADD231PD Z2, Z22, Z4
-	VFMADD213PD Z24, Z2, Z3              // v9 := math.FMA(v7, v6, 2.7557319223985893e-06)
-	VFMADD213PD Z25, Z2, Z4              // v10 := math.FMA(v8, v6, 2.48015873015873e-05)
-	VFMADD213PD Z26, Z2, Z3              // v11 := math.FMA(v9, v6, 0.0001984126984126984)
-	VFMADD213PD Z27, Z2, Z4              // v12 := math.FMA(v10, v6, 0.001388888888888889)
-	VFMADD213PD Z28, Z2, Z3              // v13 := math.FMA(v11, v6, 0.008333333333333333)
-	VFMADD213PD Z29, Z2, Z4              // v14 := math.FMA(v12, v6, 0.041666666666666664)
-	VFMADD213PD Z30, Z2, Z3              // v15 := math.FMA(v13, v6, 0.16666666666666666)
-	VFMADD213PD Z31, Z2, Z4              // v16 := math.FMA(v14, v6, 0.5)
+	VFMADD213PD Z24, Z2, Z3              // v9 := fma(v7, v6, 2.7557319223985893e-06)
+	VFMADD213PD Z25, Z2, Z4              // v10 := fma(v8, v6, 2.48015873015873e-05)
+	VFMADD213PD Z26, Z2, Z3              // v11 := fma(v9, v6, 0.0001984126984126984)
+	VFMADD213PD Z27, Z2, Z4              // v12 := fma(v10, v6, 0.001388888888888889)
+	VFMADD213PD Z28, Z2, Z3              // v13 := fma(v11, v6, 0.008333333333333333)
+	VFMADD213PD Z29, Z2, Z4              // v14 := fma(v12, v6, 0.041666666666666664)
+	VFMADD213PD Z30, Z2, Z3              // v15 := fma(v13, v6, 0.16666666666666666)
+	VFMADD213PD Z31, Z2, Z4              // v16 := fma(v14, v6, 0.5)
 	VBROADCASTSD constants<>+144(SB), Z5
-	VFMADD231PD Z2, Z3, Z5               // v17 := math.FMA(v15, v6, 1)
-	VFMADD231PD Z0, Z4, Z5               // v18 := math.FMA(v16, v5, v17)
+	VFMADD231PD Z2, Z3, Z5               // v17 := fma(v15, v6, 1)
+	VFMADD231PD Z0, Z4, Z5               // v18 := fma(v16, v5, v17)
 	VBROADCASTSD constants<>+144(SB), Z4
-	VFMADD231PD Z0, Z5, Z4               // v19 := math.FMA(v18, v5, 1)
+	VFMADD231PD Z0, Z5, Z4               // v19 := fma(v18, v5, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
-	VMOVAPD Z17, Z5                      // v20 := math.FMA(v3, 0.5, 6.755399441056767e+15)
+	VMOVAPD Z17, Z5                      // v20 := fma(v3, 0.5, 6.755399441056767e+15)
 	VFMADD231PD Z31, Z1, Z5
 	VSUBPD Z17, Z5, Z0                   // v21 := v20 - 6.755399441056767e+15
 	VSUBPD Z0, Z1, Z1                    // v22 := v3 - v21
@@ -244,32 +244,32 @@ formula:
 	VMULPD Y4, Y4, Y5                    // v10 := float64(v9 * v9)
 	VBROADCASTSD constants<>+200(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD231PD Y5, Y6, Y7               // v11 := math.FMA(0.09523809523809523, v10, 0.11764705882352941)
+	VFMADD231PD Y5, Y6, Y7               // v11 := fma(0.09523809523809523, v10, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y6
 	VBROADCASTSD constants<>+224(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v12 := math.FMA(0.10526315789473684, v10, 0.13333333333333333)
+	VFMADD231PD Y5, Y6, Y8               // v12 := fma(0.10526315789473684, v10, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v13 := math.FMA(v11, v10, 0.15384615384615385)
+	VFMADD231PD Y5, Y7, Y6               // v13 := fma(v11, v10, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v14 := math.FMA(v12, v10, 0.18181818181818182)
+	VFMADD231PD Y5, Y8, Y7               // v14 := fma(v12, v10, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v15 := math.FMA(v13, v10, 0.2222222222222222)
+	VFMADD231PD Y5, Y6, Y8               // v15 := fma(v13, v10, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v16 := math.FMA(v14, v10, 0.2857142857142857)
+	VFMADD231PD Y5, Y7, Y6               // v16 := fma(v14, v10, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v17 := math.FMA(v15, v10, 0.4)
+	VFMADD231PD Y5, Y8, Y7               // v17 := fma(v15, v10, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v18 := math.FMA(v16, v10, 0.6666666666666666)
-	VFMADD231PD Y4, Y7, Y8               // v19 := math.FMA(v17, v9, v18)
+	VFMADD231PD Y5, Y6, Y8               // v18 := fma(v16, v10, 0.6666666666666666)
+	VFMADD231PD Y4, Y7, Y8               // v19 := fma(v17, v9, v18)
 	VBROADCASTSD constants<>+280(SB), Y7
 	VXORPD Y7, Y1, Y7                    // v20 := xor(v6, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y4, Y8, Y7               // v21 := math.FMA(v19, v9, v20)
+	VFMADD231PD Y4, Y8, Y7               // v21 := fma(v19, v9, v20)
 	VBROADCASTSD constants<>+288(SB), Y8
 	VMULPD Y8, Y2, Y8                    // v22 := float64(v3 * 1.9082149292705877e-10)
-	VFMADD231PD Y7, Y3, Y8               // v23 := math.FMA(v8, v21, v22)
+	VFMADD231PD Y7, Y3, Y8               // v23 := fma(v8, v21, v22)
 	VADDPD Y8, Y1, Y1                    // v24 := v6 + v23
 	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD231PD Y8, Y2, Y1               // v25 := math.FMA(v3, 0.6931471803691238, v24)
+	VFMADD231PD Y8, Y2, Y1               // v25 := fma(v3, 0.6931471803691238, v24)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y2
@@ -306,32 +306,32 @@ formula:
 	VMULPD Y4, Y4, Y6                    // v40 := float64(v39 * v39)
 	VBROADCASTSD constants<>+200(SB), Y5
 	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD231PD Y6, Y5, Y9               // v41 := math.FMA(0.09523809523809523, v40, 0.11764705882352941)
+	VFMADD231PD Y6, Y5, Y9               // v41 := fma(0.09523809523809523, v40, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y5
 	VBROADCASTSD constants<>+224(SB), Y10
-	VFMADD231PD Y6, Y5, Y10              // v42 := math.FMA(0.10526315789473684, v40, 0.13333333333333333)
+	VFMADD231PD Y6, Y5, Y10              // v42 := fma(0.10526315789473684, v40, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y5
-	VFMADD231PD Y6, Y9, Y5               // v43 := math.FMA(v41, v40, 0.15384615384615385)
+	VFMADD231PD Y6, Y9, Y5               // v43 := fma(v41, v40, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y9
-	VFMADD231PD Y6, Y10, Y9              // v44 := math.FMA(v42, v40, 0.18181818181818182)
+	VFMADD231PD Y6, Y10, Y9              // v44 := fma(v42, v40, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y10
-	VFMADD231PD Y6, Y5, Y10              // v45 := math.FMA(v43, v40, 0.2222222222222222)
+	VFMADD231PD Y6, Y5, Y10              // v45 := fma(v43, v40, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y5
-	VFMADD231PD Y6, Y9, Y5               // v46 := math.FMA(v44, v40, 0.2857142857142857)
+	VFMADD231PD Y6, Y9, Y5               // v46 := fma(v44, v40, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y9
-	VFMADD231PD Y6, Y10, Y9              // v47 := math.FMA(v45, v40, 0.4)
+	VFMADD231PD Y6, Y10, Y9              // v47 := fma(v45, v40, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y10
-	VFMADD231PD Y6, Y5, Y10              // v48 := math.FMA(v46, v40, 0.6666666666666666)
-	VFMADD231PD Y4, Y9, Y10              // v49 := math.FMA(v47, v39, v48)
+	VFMADD231PD Y6, Y5, Y10              // v48 := fma(v46, v40, 0.6666666666666666)
+	VFMADD231PD Y4, Y9, Y10              // v49 := fma(v47, v39, v48)
 	VBROADCASTSD constants<>+280(SB), Y9
 	VXORPD Y9, Y8, Y9                    // v50 := xor(v36, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y4, Y10, Y9              // v51 := math.FMA(v49, v39, v50)
+	VFMADD231PD Y4, Y10, Y9              // v51 := fma(v49, v39, v50)
 	VBROADCASTSD constants<>+288(SB), Y10
 	VMULPD Y10, Y3, Y10                  // v52 := float64(v33 * 1.9082149292705877e-10)
-	VFMADD231PD Y9, Y7, Y10              // v53 := math.FMA(v38, v51, v52)
+	VFMADD231PD Y9, Y7, Y10              // v53 := fma(v38, v51, v52)
 	VADDPD Y10, Y8, Y8                   // v54 := v36 + v53
 	VBROADCASTSD constants<>+296(SB), Y10
-	VFMADD231PD Y10, Y3, Y8              // v55 := math.FMA(v33, 0.6931471803691238, v54)
+	VFMADD231PD Y10, Y3, Y8              // v55 := fma(v33, 0.6931471803691238, v54)
 	VBROADCASTSD constants<>+144(SB), Y3
 	VCMPPD $17, Y3, Y0, Y14              // v56 := choose(srcI < 1, v55, srcI)
 	VBLENDVPD Y14, Y8, Y0, Y3
@@ -417,25 +417,25 @@ formula:
 	VDIVPD Z3, Z1, Z3                    // v8 := v6 / v7
 	VMULPD Z3, Z3, Z4                    // v9 := float64(v8 * v8)
 	VMULPD Z4, Z4, Z5                    // v10 := float64(v9 * v9)
-	VMOVAPD Z22, Z6                      // v11 := math.FMA(0.09523809523809523, v10, 0.11764705882352941)
+	VMOVAPD Z22, Z6                      // v11 := fma(0.09523809523809523, v10, 0.11764705882352941)
 	VFMADD231PD Z5, Z21, Z6
-	VMOVAPD Z24, Z7                      // v12 := math.FMA(0.10526315789473684, v10, 0.13333333333333333)
+	VMOVAPD Z24, Z7                      // v12 := fma(0.10526315789473684, v10, 0.13333333333333333)
 	VFMADD231PD Z5, Z23, Z7
-	VFMADD213PD Z25, Z5, Z6              // v13 := math.FMA(v11, v10, 0.15384615384615385)
-	VFMADD213PD Z26, Z5, Z7              // v14 := math.FMA(v12, v10, 0.18181818181818182)
-	VFMADD213PD Z27, Z5, Z6              // v15 := math.FMA(v13, v10, 0.2222222222222222)
-	VFMADD213PD Z28, Z5, Z7              // v16 := math.FMA(v14, v10, 0.2857142857142857)
-	VFMADD213PD Z29, Z5, Z6              // v17 := math.FMA(v15, v10, 0.4)
-	VFMADD213PD Z30, Z5, Z7              // v18 := math.FMA(v16, v10, 0.6666666666666666)
-	VFMADD231PD Z4, Z6, Z7               // v19 := math.FMA(v17, v9, v18)
+	VFMADD213PD Z25, Z5, Z6              // v13 := fma(v11, v10, 0.15384615384615385)
+	VFMADD213PD Z26, Z5, Z7              // v14 := fma(v12, v10, 0.18181818181818182)
+	VFMADD213PD Z27, Z5, Z6              // v15 := fma(v13, v10, 0.2222222222222222)
+	VFMADD213PD Z28, Z5, Z7              // v16 := fma(v14, v10, 0.2857142857142857)
+	VFMADD213PD Z29, Z5, Z6              // v17 := fma(v15, v10, 0.4)
+	VFMADD213PD Z30, Z5, Z7              // v18 := fma(v16, v10, 0.6666666666666666)
+	VFMADD231PD Z4, Z6, Z7               // v19 := fma(v17, v9, v18)
 	VXORPD Z31, Z1, Z6                   // v20 := xor(v6, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z4, Z7, Z6               // v21 := math.FMA(v19, v9, v20)
+	VFMADD231PD Z4, Z7, Z6               // v21 := fma(v19, v9, v20)
 	VBROADCASTSD constants<>+288(SB), Z7
 	VMULPD Z7, Z2, Z7                    // v22 := float64(v3 * 1.9082149292705877e-10)
-	VFMADD231PD Z6, Z3, Z7               // v23 := math.FMA(v8, v21, v22)
+	VFMADD231PD Z6, Z3, Z7               // v23 := fma(v8, v21, v22)
 	VADDPD Z7, Z1, Z1                    // v24 := v6 + v23
 	VBROADCASTSD constants<>+296(SB), Z7
-	VFMADD231PD Z7, Z2, Z1               // v25 := math.FMA(v3, 0.6931471803691238, v24)
+	VFMADD231PD Z7, Z2, Z1               // v25 := fma(v3, 0.6931471803691238, v24)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z2
@@ -464,25 +464,25 @@ formula:
 	VDIVPD Z6, Z7, Z6                    // v38 := v36 / v37
 	VMULPD Z6, Z6, Z4                    // v39 := float64(v38 * v38)
 	VMULPD Z4, Z4, Z5                    // v40 := float64(v39 * v39)
-	VMOVAPD Z22, Z8                      // v41 := math.FMA(0.09523809523809523, v40, 0.11764705882352941)
+	VMOVAPD Z22, Z8                      // v41 := fma(0.09523809523809523, v40, 0.11764705882352941)
 	VFMADD231PD Z5, Z21, Z8
-	VMOVAPD Z24, Z9                      // v42 := math.FMA(0.10526315789473684, v40, 0.13333333333333333)
+	VMOVAPD Z24, Z9                      // v42 := fma(0.10526315789473684, v40, 0.13333333333333333)
 	VFMADD231PD Z5, Z23, Z9
-	VFMADD213PD Z25, Z5, Z8              // v43 := math.FMA(v41, v40, 0.15384615384615385)
-	VFMADD213PD Z26, Z5, Z9              // v44 := math.FMA(v42, v40, 0.18181818181818182)
-	VFMADD213PD Z27, Z5, Z8              // v45 := math.FMA(v43, v40, 0.2222222222222222)
-	VFMADD213PD Z28, Z5, Z9              // v46 := math.FMA(v44, v40, 0.2857142857142857)
-	VFMADD213PD Z29, Z5, Z8              // v47 := math.FMA(v45, v40, 0.4)
-	VFMADD213PD Z30, Z5, Z9              // v48 := math.FMA(v46, v40, 0.6666666666666666)
-	VFMADD231PD Z4, Z8, Z9               // v49 := math.FMA(v47, v39, v48)
+	VFMADD213PD Z25, Z5, Z8              // v43 := fma(v41, v40, 0.15384615384615385)
+	VFMADD213PD Z26, Z5, Z9              // v44 := fma(v42, v40, 0.18181818181818182)
+	VFMADD213PD Z27, Z5, Z8              // v45 := fma(v43, v40, 0.2222222222222222)
+	VFMADD213PD Z28, Z5, Z9              // v46 := fma(v44, v40, 0.2857142857142857)
+	VFMADD213PD Z29, Z5, Z8              // v47 := fma(v45, v40, 0.4)
+	VFMADD213PD Z30, Z5, Z9              // v48 := fma(v46, v40, 0.6666666666666666)
+	VFMADD231PD Z4, Z8, Z9               // v49 := fma(v47, v39, v48)
 	VXORPD Z31, Z7, Z8                   // v50 := xor(v36, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z4, Z9, Z8               // v51 := math.FMA(v49, v39, v50)
+	VFMADD231PD Z4, Z9, Z8               // v51 := fma(v49, v39, v50)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z3, Z9                    // v52 := float64(v33 * 1.9082149292705877e-10)
-	VFMADD231PD Z8, Z6, Z9               // v53 := math.FMA(v38, v51, v52)
+	VFMADD231PD Z8, Z6, Z9               // v53 := fma(v38, v51, v52)
 	VADDPD Z9, Z7, Z7                    // v54 := v36 + v53
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z3, Z7               // v55 := math.FMA(v33, 0.6931471803691238, v54)
+	VFMADD231PD Z9, Z3, Z7               // v55 := fma(v33, 0.6931471803691238, v54)
 	VCMPPD $17, Z19, Z0, K1, K2          // v56 := choose(srcI < 1, v55, srcI)
 	VBLENDMPD Z7, Z0, K2, Z7
 	VBROADCASTSD constants<>+336(SB), Z3
@@ -561,32 +561,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v11 := float64(v10 * v10)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v14 := math.FMA(v12, v11, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v14 := fma(v12, v11, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v15 := math.FMA(v13, v11, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v15 := fma(v13, v11, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v16 := math.FMA(v14, v11, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v16 := fma(v14, v11, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v17 := math.FMA(v15, v11, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v17 := fma(v15, v11, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v18 := math.FMA(v16, v11, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v18 := fma(v16, v11, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v20 := math.FMA(v18, v10, v19)
+	VFMADD231PD Y6, Y7, Y9               // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y2, Y8                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Y5, Y9, Y8               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y3, Y9                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Y8, Y4, Y9               // v24 := fma(v9, v22, v23)
 	VADDPD Y9, Y2, Y2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y3, Y2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Y9, Y3, Y2               // v26 := fma(v4, 0.6931471803691238, v25)
 	VBROADCASTSD constants<>+144(SB), Y3
 	VSUBPD Y3, Y2, Y2                    // v27 := v26 - 1
 
@@ -597,21 +597,21 @@ formula:
 	VMULPD Y9, Y9, Y4                    // v30 := float64(v29 * v29)
 	VBROADCASTSD constants<>+360(SB), Y8
 	VBROADCASTSD constants<>+368(SB), Y5
-	VFMADD231PD Y4, Y8, Y5               // v31 := math.FMA(0.00641025641025641, v30, 0.0008417508417508417)
+	VFMADD231PD Y4, Y8, Y5               // v31 := fma(0.00641025641025641, v30, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y8
 	VBROADCASTSD constants<>+384(SB), Y7
-	VFMADD231PD Y4, Y8, Y7               // v32 := math.FMA(-0.0019175269175269176, v30, -0.0005952380952380953)
+	VFMADD231PD Y4, Y8, Y7               // v32 := fma(-0.0019175269175269176, v30, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y8
-	VFMADD231PD Y4, Y5, Y8               // v33 := math.FMA(v31, v30, 0.0007936507936507937)
+	VFMADD231PD Y4, Y5, Y8               // v33 := fma(v31, v30, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y5
-	VFMADD231PD Y4, Y7, Y5               // v34 := math.FMA(v32, v30, -0.002777777777777778)
+	VFMADD231PD Y4, Y7, Y5               // v34 := fma(v32, v30, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y7
-	VFMADD231PD Y4, Y8, Y7               // v35 := math.FMA(v33, v30, 0.08333333333333333)
-	VFMADD231PD Y9, Y5, Y7               // v36 := math.FMA(v34, v29, v35)
+	VFMADD231PD Y4, Y8, Y7               // v35 := fma(v33, v30, 0.08333333333333333)
+	VFMADD231PD Y9, Y5, Y7               // v36 := fma(v34, v29, v35)
 	VMULPD Y7, Y3, Y3                    // v37 := float64(v28 * v36)
 	VBROADCASTSD constants<>+136(SB), Y7
 	VSUBPD Y7, Y3, Y3                    // v38 := v37 - 0.5
-	VFMADD231PD Y2, Y1, Y3               // v39 := math.FMA(v0, v27, v38)
+	VFMADD231PD Y2, Y1, Y3               // v39 := fma(v0, v27, v38)
 	VBROADCASTSD constants<>+416(SB), Y1
 	VCMPPD $17, Y1, Y0, Y14              // v40 := v39; if srcI < 10 {
 	VMOVAPD Y3, Y3
@@ -645,37 +645,37 @@ formula:
 	VMULPD Y5, Y5, Y9                    // v52 := float64(v51 * v51)
 	VBROADCASTSD constants<>+200(SB), Y8
 	VBROADCASTSD constants<>+208(SB), Y4
-	VFMADD231PD Y9, Y8, Y4               // v53 := math.FMA(0.09523809523809523, v52, 0.11764705882352941)
+	VFMADD231PD Y9, Y8, Y4               // v53 := fma(0.09523809523809523, v52, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y8
 	VBROADCASTSD constants<>+224(SB), Y6
-	VFMADD231PD Y9, Y8, Y6               // v54 := math.FMA(0.10526315789473684, v52, 0.13333333333333333)
+	VFMADD231PD Y9, Y8, Y6               // v54 := fma(0.10526315789473684, v52, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y8
-	VFMADD231PD Y9, Y4, Y8               // v55 := math.FMA(v53, v52, 0.15384615384615385)
+	VFMADD231PD Y9, Y4, Y8               // v55 := fma(v53, v52, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y4
-	VFMADD231PD Y9, Y6, Y4               // v56 := math.FMA(v54, v52, 0.18181818181818182)
+	VFMADD231PD Y9, Y6, Y4               // v56 := fma(v54, v52, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y6
-	VFMADD231PD Y9, Y8, Y6               // v57 := math.FMA(v55, v52, 0.2222222222222222)
+	VFMADD231PD Y9, Y8, Y6               // v57 := fma(v55, v52, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y8
-	VFMADD231PD Y9, Y4, Y8               // v58 := math.FMA(v56, v52, 0.2857142857142857)
+	VFMADD231PD Y9, Y4, Y8               // v58 := fma(v56, v52, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y4
-	VFMADD231PD Y9, Y6, Y4               // v59 := math.FMA(v57, v52, 0.4)
+	VFMADD231PD Y9, Y6, Y4               // v59 := fma(v57, v52, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y6
-	VFMADD231PD Y9, Y8, Y6               // v60 := math.FMA(v58, v52, 0.6666666666666666)
-	VFMADD231PD Y5, Y4, Y6               // v61 := math.FMA(v59, v51, v60)
+	VFMADD231PD Y9, Y8, Y6               // v60 := fma(v58, v52, 0.6666666666666666)
+	VFMADD231PD Y5, Y4, Y6               // v61 := fma(v59, v51, v60)
 	VBROADCASTSD constants<>+280(SB), Y4
 	VXORPD Y4, Y1, Y4                    // v62 := xor(v48, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y6, Y4               // v63 := math.FMA(v61, v51, v62)
+	VFMADD231PD Y5, Y6, Y4               // v63 := fma(v61, v51, v62)
 	VBROADCASTSD constants<>+288(SB), Y6
 	VMULPD Y6, Y2, Y6                    // v64 := float64(v45 * 1.9082149292705877e-10)
-	VFMADD231PD Y4, Y7, Y6               // v65 := math.FMA(v50, v63, v64)
+	VFMADD231PD Y4, Y7, Y6               // v65 := fma(v50, v63, v64)
 	VADDPD Y6, Y1, Y1                    // v66 := v48 + v65
 	VBROADCASTSD constants<>+296(SB), Y6
-	VFMADD231PD Y6, Y2, Y1               // v67 := math.FMA(v45, 0.6931471803691238, v66)
+	VFMADD231PD Y6, Y2, Y1               // v67 := fma(v45, 0.6931471803691238, v66)
 	VBROADCASTSD constants<>+424(SB), Y2
 	VADDPD Y2, Y0, Y2                    // v68 := srcI + 9.5
 	VBROADCASTSD constants<>+432(SB), Y6
 	VSUBPD Y0, Y6, Y6                    // v69 := -10 - srcI
-	VFMADD231PD Y2, Y1, Y6               // v70 := math.FMA(v67, v68, v69)
+	VFMADD231PD Y2, Y1, Y6               // v70 := fma(v67, v68, v69)
 	VBROADCASTSD constants<>+440(SB), Y1
 	VADDPD Y1, Y0, Y1                    // v71 := srcI + 9
 	VMULPD Y1, Y0, Y1                    // v72 := float64(srcI * v71)
@@ -715,32 +715,32 @@ formula:
 	VMULPD Y5, Y5, Y8                    // v91 := float64(v90 * v90)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v92 := math.FMA(0.09523809523809523, v91, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v92 := fma(0.09523809523809523, v91, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v93 := math.FMA(0.10526315789473684, v91, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v93 := fma(0.10526315789473684, v91, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v94 := math.FMA(v92, v91, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v94 := fma(v92, v91, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v95 := math.FMA(v93, v91, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v95 := fma(v93, v91, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v96 := math.FMA(v94, v91, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v96 := fma(v94, v91, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v97 := math.FMA(v95, v91, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v97 := fma(v95, v91, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v98 := math.FMA(v96, v91, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v98 := fma(v96, v91, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v99 := math.FMA(v97, v91, 0.6666666666666666)
-	VFMADD231PD Y5, Y10, Y11             // v100 := math.FMA(v98, v90, v99)
+	VFMADD231PD Y8, Y9, Y11              // v99 := fma(v97, v91, 0.6666666666666666)
+	VFMADD231PD Y5, Y10, Y11             // v100 := fma(v98, v90, v99)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y1, Y10                  // v101 := xor(v87, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y11, Y10             // v102 := math.FMA(v100, v90, v101)
+	VFMADD231PD Y5, Y11, Y10             // v102 := fma(v100, v90, v101)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y7, Y11                  // v103 := float64(v84 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y4, Y11             // v104 := math.FMA(v89, v102, v103)
+	VFMADD231PD Y10, Y4, Y11             // v104 := fma(v89, v102, v103)
 	VADDPD Y11, Y1, Y1                   // v105 := v87 + v104
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y7, Y1              // v106 := math.FMA(v84, 0.6931471803691238, v105)
+	VFMADD231PD Y11, Y7, Y1              // v106 := fma(v84, 0.6931471803691238, v105)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y7
@@ -777,32 +777,32 @@ formula:
 	VMULPD Y5, Y5, Y9                    // v121 := float64(v120 * v120)
 	VBROADCASTSD constants<>+200(SB), Y8
 	VBROADCASTSD constants<>+208(SB), Y12
-	VFMADD231PD Y9, Y8, Y12              // v122 := math.FMA(0.09523809523809523, v121, 0.11764705882352941)
+	VFMADD231PD Y9, Y8, Y12              // v122 := fma(0.09523809523809523, v121, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y8
 	VBROADCASTSD constants<>+224(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v123 := math.FMA(0.10526315789473684, v121, 0.13333333333333333)
+	VFMADD231PD Y9, Y8, Y13              // v123 := fma(0.10526315789473684, v121, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y8
-	VFMADD231PD Y9, Y12, Y8              // v124 := math.FMA(v122, v121, 0.15384615384615385)
+	VFMADD231PD Y9, Y12, Y8              // v124 := fma(v122, v121, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y12
-	VFMADD231PD Y9, Y13, Y12             // v125 := math.FMA(v123, v121, 0.18181818181818182)
+	VFMADD231PD Y9, Y13, Y12             // v125 := fma(v123, v121, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v126 := math.FMA(v124, v121, 0.2222222222222222)
+	VFMADD231PD Y9, Y8, Y13              // v126 := fma(v124, v121, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y8
-	VFMADD231PD Y9, Y12, Y8              // v127 := math.FMA(v125, v121, 0.2857142857142857)
+	VFMADD231PD Y9, Y12, Y8              // v127 := fma(v125, v121, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y12
-	VFMADD231PD Y9, Y13, Y12             // v128 := math.FMA(v126, v121, 0.4)
+	VFMADD231PD Y9, Y13, Y12             // v128 := fma(v126, v121, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v129 := math.FMA(v127, v121, 0.6666666666666666)
-	VFMADD231PD Y5, Y12, Y13             // v130 := math.FMA(v128, v120, v129)
+	VFMADD231PD Y9, Y8, Y13              // v129 := fma(v127, v121, 0.6666666666666666)
+	VFMADD231PD Y5, Y12, Y13             // v130 := fma(v128, v120, v129)
 	VBROADCASTSD constants<>+280(SB), Y12
 	VXORPD Y12, Y11, Y12                 // v131 := xor(v117, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y13, Y12             // v132 := math.FMA(v130, v120, v131)
+	VFMADD231PD Y5, Y13, Y12             // v132 := fma(v130, v120, v131)
 	VBROADCASTSD constants<>+288(SB), Y13
 	VMULPD Y13, Y4, Y13                  // v133 := float64(v114 * 1.9082149292705877e-10)
-	VFMADD231PD Y12, Y10, Y13            // v134 := math.FMA(v119, v132, v133)
+	VFMADD231PD Y12, Y10, Y13            // v134 := fma(v119, v132, v133)
 	VADDPD Y13, Y11, Y11                 // v135 := v117 + v134
 	VBROADCASTSD constants<>+296(SB), Y13
-	VFMADD231PD Y13, Y4, Y11             // v136 := math.FMA(v114, 0.6931471803691238, v135)
+	VFMADD231PD Y13, Y4, Y11             // v136 := fma(v114, 0.6931471803691238, v135)
 	VBROADCASTSD constants<>+144(SB), Y4
 	VCMPPD $17, Y4, Y2, Y14              // v137 := choose(v80 < 1, v136, v80)
 	VBLENDVPD Y14, Y11, Y2, Y4
@@ -829,17 +829,17 @@ skipv109:
 	VMULPD Y1, Y1, Y2                    // v145 := float64(v144 * v144)
 	VBROADCASTSD constants<>+360(SB), Y13
 	VBROADCASTSD constants<>+368(SB), Y4
-	VFMADD231PD Y2, Y13, Y4              // v146 := math.FMA(0.00641025641025641, v145, 0.0008417508417508417)
+	VFMADD231PD Y2, Y13, Y4              // v146 := fma(0.00641025641025641, v145, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y13
 	VBROADCASTSD constants<>+384(SB), Y11
-	VFMADD231PD Y2, Y13, Y11             // v147 := math.FMA(-0.0019175269175269176, v145, -0.0005952380952380953)
+	VFMADD231PD Y2, Y13, Y11             // v147 := fma(-0.0019175269175269176, v145, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y13
-	VFMADD231PD Y2, Y4, Y13              // v148 := math.FMA(v146, v145, 0.0007936507936507937)
+	VFMADD231PD Y2, Y4, Y13              // v148 := fma(v146, v145, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y4
-	VFMADD231PD Y2, Y11, Y4              // v149 := math.FMA(v147, v145, -0.002777777777777778)
+	VFMADD231PD Y2, Y11, Y4              // v149 := fma(v147, v145, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y11
-	VFMADD231PD Y2, Y13, Y11             // v150 := math.FMA(v148, v145, 0.08333333333333333)
-	VFMADD231PD Y1, Y4, Y11              // v151 := math.FMA(v149, v144, v150)
+	VFMADD231PD Y2, Y13, Y11             // v150 := fma(v148, v145, 0.08333333333333333)
+	VFMADD231PD Y1, Y4, Y11              // v151 := fma(v149, v144, v150)
 	VMULPD Y11, Y7, Y7                   // v152 := float64(v143 * v151)
 	VADDPD Y7, Y6, Y6                    // v153 := v141 + v152
 	VBROADCASTSD constants<>+336(SB), Y7
@@ -924,26 +924,26 @@ formula:
 	VDIVPD Z4, Z2, Z4                    // v9 := v7 / v8
 	VMULPD Z4, Z4, Z5                    // v10 := float64(v9 * v9)
 	VMULPD Z5, Z5, Z6                    // v11 := float64(v10 * v10)
-	VMOVAPD Z23, Z7                      // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VMOVAPD Z23, Z7                      // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z7
-	VMOVAPD Z25, Z8                      // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VMOVAPD Z25, Z8                      // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z8
-	VFMADD213PD Z26, Z6, Z7              // v14 := math.FMA(v12, v11, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z8              // v15 := math.FMA(v13, v11, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z7              // v16 := math.FMA(v14, v11, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z8              // v17 := math.FMA(v15, v11, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z7              // v18 := math.FMA(v16, v11, 0.4)
-	VFMADD213PD Z31, Z6, Z8              // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z8               // v20 := math.FMA(v18, v10, v19)
+	VFMADD213PD Z26, Z6, Z7              // v14 := fma(v12, v11, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z8              // v15 := fma(v13, v11, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z7              // v16 := fma(v14, v11, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z8              // v17 := fma(v15, v11, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z7              // v18 := fma(v16, v11, 0.4)
+	VFMADD213PD Z31, Z6, Z8              // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z8               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z2, Z7                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z8, Z7               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Z5, Z8, Z7               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z3, Z8                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z4, Z8               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Z7, Z4, Z8               // v24 := fma(v9, v22, v23)
 	VADDPD Z8, Z2, Z2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z3, Z2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Z8, Z3, Z2               // v26 := fma(v4, 0.6931471803691238, v25)
 	VSUBPD Z20, Z2, Z2                   // v27 := v26 - 1
 
 	// Stirling's series in 1/x
@@ -952,20 +952,20 @@ formula:
 	VMULPD Z8, Z8, Z4                    // v30 := float64(v29 * v29)
 	VBROADCASTSD constants<>+360(SB), Z7
 	VBROADCASTSD constants<>+368(SB), Z5
-	VFMADD231PD Z4, Z7, Z5               // v31 := math.FMA(0.00641025641025641, v30, 0.0008417508417508417)
+	VFMADD231PD Z4, Z7, Z5               // v31 := fma(0.00641025641025641, v30, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z7
 	VBROADCASTSD constants<>+384(SB), Z6
-	VFMADD231PD Z4, Z7, Z6               // v32 := math.FMA(-0.0019175269175269176, v30, -0.0005952380952380953)
+	VFMADD231PD Z4, Z7, Z6               // v32 := fma(-0.0019175269175269176, v30, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z7
-	VFMADD231PD Z4, Z5, Z7               // v33 := math.FMA(v31, v30, 0.0007936507936507937)
+	VFMADD231PD Z4, Z5, Z7               // v33 := fma(v31, v30, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z5
-	VFMADD231PD Z4, Z6, Z5               // v34 := math.FMA(v32, v30, -0.002777777777777778)
+	VFMADD231PD Z4, Z6, Z5               // v34 := fma(v32, v30, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z6
-	VFMADD231PD Z4, Z7, Z6               // v35 := math.FMA(v33, v30, 0.08333333333333333)
-	VFMADD231PD Z8, Z5, Z6               // v36 := math.FMA(v34, v29, v35)
+	VFMADD231PD Z4, Z7, Z6               // v35 := fma(v33, v30, 0.08333333333333333)
+	VFMADD231PD Z8, Z5, Z6               // v36 := fma(v34, v29, v35)
 	VMULPD Z6, Z3, Z3                    // v37 := float64(v28 * v36)
 	VSUBPD Z14, Z3, Z3                   // v38 := v37 - 0.5
-	VFMADD231PD Z2, Z1, Z3               // v39 := math.FMA(v0, v27, v38)
+	VFMADD231PD Z2, Z1, Z3               // v39 := fma(v0, v27, v38)
 	VBROADCASTSD constants<>+416(SB), Z1
 	VCMPPD $17, Z1, Z0, K1, K2           // v40 := v39; if srcI < 10 {
 	VMOVAPD Z3, Z3
@@ -990,31 +990,31 @@ formula:
 	VDIVPD Z6, Z1, Z6                    // v50 := v48 / v49
 	VMULPD Z6, Z6, Z5                    // v51 := float64(v50 * v50)
 	VMULPD Z5, Z5, Z8                    // v52 := float64(v51 * v51)
-	VMOVAPD Z23, Z7                      // v53 := math.FMA(0.09523809523809523, v52, 0.11764705882352941)
+	VMOVAPD Z23, Z7                      // v53 := fma(0.09523809523809523, v52, 0.11764705882352941)
 	VFMADD231PD Z8, Z22, Z7
-	VMOVAPD Z25, Z4                      // v54 := math.FMA(0.10526315789473684, v52, 0.13333333333333333)
+	VMOVAPD Z25, Z4                      // v54 := fma(0.10526315789473684, v52, 0.13333333333333333)
 	VFMADD231PD Z8, Z24, Z4
-	VFMADD213PD Z26, Z8, Z7              // v55 := math.FMA(v53, v52, 0.15384615384615385)
-	VFMADD213PD Z27, Z8, Z4              // v56 := math.FMA(v54, v52, 0.18181818181818182)
-	VFMADD213PD Z28, Z8, Z7              // v57 := math.FMA(v55, v52, 0.2222222222222222)
-	VFMADD213PD Z29, Z8, Z4              // v58 := math.FMA(v56, v52, 0.2857142857142857)
-	VFMADD213PD Z30, Z8, Z7              // v59 := math.FMA(v57, v52, 0.4)
-	VFMADD213PD Z31, Z8, Z4              // v60 := math.FMA(v58, v52, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z4               // v61 := math.FMA(v59, v51, v60)
+	VFMADD213PD Z26, Z8, Z7              // v55 := fma(v53, v52, 0.15384615384615385)
+	VFMADD213PD Z27, Z8, Z4              // v56 := fma(v54, v52, 0.18181818181818182)
+	VFMADD213PD Z28, Z8, Z7              // v57 := fma(v55, v52, 0.2222222222222222)
+	VFMADD213PD Z29, Z8, Z4              // v58 := fma(v56, v52, 0.2857142857142857)
+	VFMADD213PD Z30, Z8, Z7              // v59 := fma(v57, v52, 0.4)
+	VFMADD213PD Z31, Z8, Z4              // v60 := fma(v58, v52, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z4               // v61 := fma(v59, v51, v60)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z1, Z7                    // v62 := xor(v48, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z4, Z7               // v63 := math.FMA(v61, v51, v62)
+	VFMADD231PD Z5, Z4, Z7               // v63 := fma(v61, v51, v62)
 	VBROADCASTSD constants<>+288(SB), Z4
 	VMULPD Z4, Z2, Z4                    // v64 := float64(v45 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z6, Z4               // v65 := math.FMA(v50, v63, v64)
+	VFMADD231PD Z7, Z6, Z4               // v65 := fma(v50, v63, v64)
 	VADDPD Z4, Z1, Z1                    // v66 := v48 + v65
 	VBROADCASTSD constants<>+296(SB), Z4
-	VFMADD231PD Z4, Z2, Z1               // v67 := math.FMA(v45, 0.6931471803691238, v66)
+	VFMADD231PD Z4, Z2, Z1               // v67 := fma(v45, 0.6931471803691238, v66)
 	VBROADCASTSD constants<>+424(SB), Z2
 	VADDPD Z2, Z0, Z2                    // v68 := srcI + 9.5
 	VBROADCASTSD constants<>+432(SB), Z4
 	VSUBPD Z0, Z4, Z4                    // v69 := -10 - srcI
-	VFMADD231PD Z2, Z1, Z4               // v70 := math.FMA(v67, v68, v69)
+	VFMADD231PD Z2, Z1, Z4               // v70 := fma(v67, v68, v69)
 	VBROADCASTSD constants<>+440(SB), Z1
 	VADDPD Z1, Z0, Z1                    // v71 := srcI + 9
 	VMULPD Z1, Z0, Z1                    // v72 := float64(srcI * v71)
@@ -1045,26 +1045,26 @@ formula:
 	VDIVPD Z7, Z1, Z7                    // v89 := v87 / v88
 	VMULPD Z7, Z7, Z5                    // v90 := float64(v89 * v89)
 	VMULPD Z5, Z5, Z8                    // v91 := float64(v90 * v90)
-	VMOVAPD Z23, Z9                      // v92 := math.FMA(0.09523809523809523, v91, 0.11764705882352941)
+	VMOVAPD Z23, Z9                      // v92 := fma(0.09523809523809523, v91, 0.11764705882352941)
 	VFMADD231PD Z8, Z22, Z9
-	VMOVAPD Z25, Z10                     // v93 := math.FMA(0.10526315789473684, v91, 0.13333333333333333)
+	VMOVAPD Z25, Z10                     // v93 := fma(0.10526315789473684, v91, 0.13333333333333333)
 	VFMADD231PD Z8, Z24, Z10
-	VFMADD213PD Z26, Z8, Z9              // v94 := math.FMA(v92, v91, 0.15384615384615385)
-	VFMADD213PD Z27, Z8, Z10             // v95 := math.FMA(v93, v91, 0.18181818181818182)
-	VFMADD213PD Z28, Z8, Z9              // v96 := math.FMA(v94, v91, 0.2222222222222222)
-	VFMADD213PD Z29, Z8, Z10             // v97 := math.FMA(v95, v91, 0.2857142857142857)
-	VFMADD213PD Z30, Z8, Z9              // v98 := math.FMA(v96, v91, 0.4)
-	VFMADD213PD Z31, Z8, Z10             // v99 := math.FMA(v97, v91, 0.6666666666666666)
-	VFMADD231PD Z5, Z9, Z10              // v100 := math.FMA(v98, v90, v99)
+	VFMADD213PD Z26, Z8, Z9              // v94 := fma(v92, v91, 0.15384615384615385)
+	VFMADD213PD Z27, Z8, Z10             // v95 := fma(v93, v91, 0.18181818181818182)
+	VFMADD213PD Z28, Z8, Z9              // v96 := fma(v94, v91, 0.2222222222222222)
+	VFMADD213PD Z29, Z8, Z10             // v97 := fma(v95, v91, 0.2857142857142857)
+	VFMADD213PD Z30, Z8, Z9              // v98 := fma(v96, v91, 0.4)
+	VFMADD213PD Z31, Z8, Z10             // v99 := fma(v97, v91, 0.6666666666666666)
+	VFMADD231PD Z5, Z9, Z10              // v100 := fma(v98, v90, v99)
 	VBROADCASTSD constants<>+280(SB), Z9
 	VXORPD Z9, Z1, Z9                    // v101 := xor(v87, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z10, Z9              // v102 := math.FMA(v100, v90, v101)
+	VFMADD231PD Z5, Z10, Z9              // v102 := fma(v100, v90, v101)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z6, Z10                  // v103 := float64(v84 * 1.9082149292705877e-10)
-	VFMADD231PD Z9, Z7, Z10              // v104 := math.FMA(v89, v102, v103)
+	VFMADD231PD Z9, Z7, Z10              // v104 := fma(v89, v102, v103)
 	VADDPD Z10, Z1, Z1                   // v105 := v87 + v104
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z6, Z1              // v106 := math.FMA(v84, 0.6931471803691238, v105)
+	VFMADD231PD Z10, Z6, Z1              // v106 := fma(v84, 0.6931471803691238, v105)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z6
@@ -1093,26 +1093,26 @@ formula:
 	VDIVPD Z9, Z10, Z9                   // v119 := v117 / v118
 	VMULPD Z9, Z9, Z5                    // v120 := float64(v119 * v119)
 	VMULPD Z5, Z5, Z8                    // v121 := float64(v120 * v120)
-	VMOVAPD Z23, Z11                     // v122 := math.FMA(0.09523809523809523, v121, 0.11764705882352941)
+	VMOVAPD Z23, Z11                     // v122 := fma(0.09523809523809523, v121, 0.11764705882352941)
 	VFMADD231PD Z8, Z22, Z11
-	VMOVAPD Z25, Z12                     // v123 := math.FMA(0.10526315789473684, v121, 0.13333333333333333)
+	VMOVAPD Z25, Z12                     // v123 := fma(0.10526315789473684, v121, 0.13333333333333333)
 	VFMADD231PD Z8, Z24, Z12
-	VFMADD213PD Z26, Z8, Z11             // v124 := math.FMA(v122, v121, 0.15384615384615385)
-	VFMADD213PD Z27, Z8, Z12             // v125 := math.FMA(v123, v121, 0.18181818181818182)
-	VFMADD213PD Z28, Z8, Z11             // v126 := math.FMA(v124, v121, 0.2222222222222222)
-	VFMADD213PD Z29, Z8, Z12             // v127 := math.FMA(v125, v121, 0.2857142857142857)
-	VFMADD213PD Z30, Z8, Z11             // v128 := math.FMA(v126, v121, 0.4)
-	VFMADD213PD Z31, Z8, Z12             // v129 := math.FMA(v127, v121, 0.6666666666666666)
-	VFMADD231PD Z5, Z11, Z12             // v130 := math.FMA(v128, v120, v129)
+	VFMADD213PD Z26, Z8, Z11             // v124 := fma(v122, v121, 0.15384615384615385)
+	VFMADD213PD Z27, Z8, Z12             // v125 := fma(v123, v121, 0.18181818181818182)
+	VFMADD213PD Z28, Z8, Z11             // v126 := fma(v124, v121, 0.2222222222222222)
+	VFMADD213PD Z29, Z8, Z12             // v127 := fma(v125, v121, 0.2857142857142857)
+	VFMADD213PD Z30, Z8, Z11             // v128 := fma(v126, v121, 0.4)
+	VFMADD213PD Z31, Z8, Z12             // v129 := fma(v127, v121, 0.6666666666666666)
+	VFMADD231PD Z5, Z11, Z12             // v130 := fma(v128, v120, v129)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z10, Z11                 // v131 := xor(v117, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z12, Z11             // v132 := math.FMA(v130, v120, v131)
+	VFMADD231PD Z5, Z12, Z11             // v132 := fma(v130, v120, v131)
 	VBROADCASTSD constants<>+288(SB), Z12
 	VMULPD Z12, Z7, Z12                  // v133 := float64(v114 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z9, Z12             // v134 := math.FMA(v119, v132, v133)
+	VFMADD231PD Z11, Z9, Z12             // v134 := fma(v119, v132, v133)
 	VADDPD Z12, Z10, Z10                 // v135 := v117 + v134
 	VBROADCASTSD constants<>+296(SB), Z12
-	VFMADD231PD Z12, Z7, Z10             // v136 := math.FMA(v114, 0.6931471803691238, v135)
+	VFMADD231PD Z12, Z7, Z10             // v136 := fma(v114, 0.6931471803691238, v135)
 	VCMPPD $17, Z20, Z2, K1, K2          // v137 := choose(v80 < 1, v136, v80)
 	VBLENDMPD Z10, Z2, K2, Z10
 	VBROADCASTSD constants<>+336(SB), Z7
@@ -1137,17 +1137,17 @@ skipv109:
 	VMULPD Z6, Z6, Z2                    // v145 := float64(v144 * v144)
 	VBROADCASTSD constants<>+360(SB), Z12
 	VBROADCASTSD constants<>+368(SB), Z10
-	VFMADD231PD Z2, Z12, Z10             // v146 := math.FMA(0.00641025641025641, v145, 0.0008417508417508417)
+	VFMADD231PD Z2, Z12, Z10             // v146 := fma(0.00641025641025641, v145, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z12
 	VBROADCASTSD constants<>+384(SB), Z7
-	VFMADD231PD Z2, Z12, Z7              // v147 := math.FMA(-0.0019175269175269176, v145, -0.0005952380952380953)
+	VFMADD231PD Z2, Z12, Z7              // v147 := fma(-0.0019175269175269176, v145, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z12
-	VFMADD231PD Z2, Z10, Z12             // v148 := math.FMA(v146, v145, 0.0007936507936507937)
+	VFMADD231PD Z2, Z10, Z12             // v148 := fma(v146, v145, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z10
-	VFMADD231PD Z2, Z7, Z10              // v149 := math.FMA(v147, v145, -0.002777777777777778)
+	VFMADD231PD Z2, Z7, Z10              // v149 := fma(v147, v145, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z7
-	VFMADD231PD Z2, Z12, Z7              // v150 := math.FMA(v148, v145, 0.08333333333333333)
-	VFMADD231PD Z6, Z10, Z7              // v151 := math.FMA(v149, v144, v150)
+	VFMADD231PD Z2, Z12, Z7              // v150 := fma(v148, v145, 0.08333333333333333)
+	VFMADD231PD Z6, Z10, Z7              // v151 := fma(v149, v144, v150)
 	VMULPD Z7, Z1, Z1                    // v152 := float64(v143 * v151)
 	VADDPD Z1, Z4, Z4                    // v153 := v141 + v152
 	VBROADCASTSD constants<>+336(SB), Z1
@@ -1311,48 +1311,48 @@ formula:
 	VMINPD Y3, Y0, Y0                    // v2 := lesser(710, v1)
 	VBROADCASTSD constants<>+16(SB), Y3
 	VBROADCASTSD constants<>+24(SB), Y4
-	VFMADD231PD Y3, Y0, Y4               // v3 := math.FMA(v2, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y3, Y0, Y4               // v3 := fma(v2, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y3
 	VSUBPD Y3, Y4, Y4                    // v4 := v3 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD231PD Y3, Y4, Y0               // v5 := math.FMA(v4, -0.6931471803691238, v2)
+	VFMADD231PD Y3, Y4, Y0               // v5 := fma(v4, -0.6931471803691238, v2)
 	VBROADCASTSD constants<>+40(SB), Y3
-	VFMADD231PD Y3, Y4, Y0               // v6 := math.FMA(v4, -1.9082149292705877e-10, v5)
+	VFMADD231PD Y3, Y4, Y0               // v6 := fma(v4, -1.9082149292705877e-10, v5)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y0, Y0, Y3                    // v7 := float64(v6 * v6)
 	VBROADCASTSD constants<>+48(SB), Y5
 	VBROADCASTSD constants<>+56(SB), Y6
-	VFMADD231PD Y3, Y5, Y6               // v8 := math.FMA(1.6059043836821613e-10, v7, 2.505210838544172e-08)
+	VFMADD231PD Y3, Y5, Y6               // v8 := fma(1.6059043836821613e-10, v7, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y5
 	VBROADCASTSD constants<>+72(SB), Y7
-	VFMADD231PD Y3, Y5, Y7               // v9 := math.FMA(2.08767569878681e-09, v7, 2.755731922398589e-07)
+	VFMADD231PD Y3, Y5, Y7               // v9 := fma(2.08767569878681e-09, v7, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y5
-	VFMADD231PD Y3, Y6, Y5               // v10 := math.FMA(v8, v7, 2.7557319223985893e-06)
+	VFMADD231PD Y3, Y6, Y5               // v10 := fma(v8, v7, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y6
-	VFMADD231PD Y3, Y7, Y6               // v11 := math.FMA(v9, v7, 2.48015873015873e-05)
+	VFMADD231PD Y3, Y7, Y6               // v11 := fma(v9, v7, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y7
-	VFMADD231PD Y3, Y5, Y7               // v12 := math.FMA(v10, v7, 0.0001984126984126984)
+	VFMADD231PD Y3, Y5, Y7               // v12 := fma(v10, v7, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y5
-	VFMADD231PD Y3, Y6, Y5               // v13 := math.FMA(v11, v7, 0.001388888888888889)
+	VFMADD231PD Y3, Y6, Y5               // v13 := fma(v11, v7, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y6
-	VFMADD231PD Y3, Y7, Y6               // v14 := math.FMA(v12, v7, 0.008333333333333333)
+	VFMADD231PD Y3, Y7, Y6               // v14 := fma(v12, v7, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y7
-	VFMADD231PD Y3, Y5, Y7               // v15 := math.FMA(v13, v7, 0.041666666666666664)
+	VFMADD231PD Y3, Y5, Y7               // v15 := fma(v13, v7, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y5
-	VFMADD231PD Y3, Y6, Y5               // v16 := math.FMA(v14, v7, 0.16666666666666666)
+	VFMADD231PD Y3, Y6, Y5               // v16 := fma(v14, v7, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y6
-	VFMADD231PD Y3, Y7, Y6               // v17 := math.FMA(v15, v7, 0.5)
+	VFMADD231PD Y3, Y7, Y6               // v17 := fma(v15, v7, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y7
-	VFMADD231PD Y3, Y5, Y7               // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Y0, Y6, Y7               // v19 := math.FMA(v17, v6, v18)
+	VFMADD231PD Y3, Y5, Y7               // v18 := fma(v16, v7, 1)
+	VFMADD231PD Y0, Y6, Y7               // v19 := fma(v17, v6, v18)
 	VBROADCASTSD constants<>+144(SB), Y6
-	VFMADD231PD Y0, Y7, Y6               // v20 := math.FMA(v19, v6, 1)
+	VFMADD231PD Y0, Y7, Y6               // v20 := fma(v19, v6, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y7
 	VBROADCASTSD constants<>+24(SB), Y0
-	VFMADD231PD Y7, Y4, Y0               // v21 := math.FMA(v4, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y7, Y4, Y0               // v21 := fma(v4, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y7
 	VSUBPD Y7, Y0, Y7                    // v22 := v21 - 6.755399441056767e+15
 	VSUBPD Y7, Y4, Y4                    // v23 := v4 - v22
@@ -1363,7 +1363,7 @@ formula:
 	VPSLLQ $52, Y4, Y4                   // v27 := left(v24, 52)
 	VMULPD Y4, Y6, Y6                    // v28 := float64(v26 * v27)
 	VADDPD Y6, Y1, Y1                    // v29 := state0I + v28
-	VFMADD231PD Y6, Y6, Y2               // v30 := math.FMA(v28, v28, state1I)
+	VFMADD231PD Y6, Y6, Y2               // v30 := fma(v28, v28, state1I)
 
 	SUBQ $4, CX
 	JLT storePart
@@ -1433,38 +1433,38 @@ formula:
 	// exp: clamp to where the result is 0 or +Inf, and split into k ln 2 + r with |r| <= ln(2)/2
 	VMAXPD Z0, Z17, Z0                   // v1 := greater(-746, v0)
 	VMINPD Z0, Z18, Z0                   // v2 := lesser(710, v1)
-	VMOVAPD Z20, Z3                      // v3 := math.FMA(v2, 1.4426950408889634, 6.755399441056767e+15)
+	VMOVAPD Z20, Z3                      // v3 := fma(v2, 1.4426950408889634, 6.755399441056767e+15)
 	VFMADD231PD Z19, Z0, Z3
 	VSUBPD Z20, Z3, Z3                   // v4 := v3 - 6.755399441056767e+15
-	VFMADD231PD Z21, Z3, Z0              // v5 := math.FMA(v4, -0.6931471803691238, v2)
-	VFMADD231PD Z22, Z3, Z0              // v6 := math.FMA(v4, -1.9082149292705877e-10, v5)
+	VFMADD231PD Z21, Z3, Z0              // v5 := fma(v4, -0.6931471803691238, v2)
+	VFMADD231PD Z22, Z3, Z0              // v6 := fma(v4, -1.9082149292705877e-10, v5)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z0, Z0, Z4                    // v7 := float64(v6 * v6)
-	VMOVAPD Z24, Z5                      // v8 := math.FMA(1.6059043836821613e-10, v7, 2.505210838544172e-08)
+	VMOVAPD Z24, Z5                      // v8 := fma(1.6059043836821613e-10, v7, 2.505210838544172e-08)
 	VFMADD231PD Z4, Z23, Z5
-	VMOVAPD Z26, Z6                      // v9 := math.FMA(2.08767569878681e-09, v7, 2.755731922398589e-07)
+	VMOVAPD Z26, Z6                      // v9 := fma(2.08767569878681e-09, v7, 2.755731922398589e-07)
 	VFMADD231PD Z4, Z25, Z6
-	VFMADD213PD Z27, Z4, Z5              // v10 := math.FMA(v8, v7, 2.7557319223985893e-06)
-	VFMADD213PD Z28, Z4, Z6              // v11 := math.FMA(v9, v7, 2.48015873015873e-05)
-	VFMADD213PD Z29, Z4, Z5              // v12 := math.FMA(v10, v7, 0.0001984126984126984)
-	VFMADD213PD Z30, Z4, Z6              // v13 := math.FMA(v11, v7, 0.001388888888888889)
-	VFMADD213PD Z31, Z4, Z5              // v14 := math.FMA(v12, v7, 0.008333333333333333)
+	VFMADD213PD Z27, Z4, Z5              // v10 := fma(v8, v7, 2.7557319223985893e-06)
+	VFMADD213PD Z28, Z4, Z6              // v11 := fma(v9, v7, 2.48015873015873e-05)
+	VFMADD213PD Z29, Z4, Z5              // v12 := fma(v10, v7, 0.0001984126984126984)
+	VFMADD213PD Z30, Z4, Z6              // v13 := fma(v11, v7, 0.001388888888888889)
+	VFMADD213PD Z31, Z4, Z5              // v14 := fma(v12, v7, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Z7
-	VFMADD231PD Z4, Z6, Z7               // v15 := math.FMA(v13, v7, 0.041666666666666664)
+	VFMADD231PD Z4, Z6, Z7               // v15 := fma(v13, v7, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Z6
-	VFMADD231PD Z4, Z5, Z6               // v16 := math.FMA(v14, v7, 0.16666666666666666)
+	VFMADD231PD Z4, Z5, Z6               // v16 := fma(v14, v7, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Z5
-	VFMADD231PD Z4, Z7, Z5               // v17 := math.FMA(v15, v7, 0.5)
+	VFMADD231PD Z4, Z7, Z5               // v17 := fma(v15, v7, 0.5)
 	VBROADCASTSD constants<>+144(SB), Z7
-	VFMADD231PD Z4, Z6, Z7               // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Z0, Z5, Z7               // v19 := math.FMA(v17, v6, v18)
+	VFMADD231PD Z4, Z6, Z7               // v18 := fma(v16, v7, 1)
+	VFMADD231PD Z0, Z5, Z7               // v19 := fma(v17, v6, v18)
 	VBROADCASTSD constants<>+144(SB), Z5
-	VFMADD231PD Z0, Z7, Z5               // v20 := math.FMA(v19, v6, 1)
+	VFMADD231PD Z0, Z7, Z5               // v20 := fma(v19, v6, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Z7
-	VFMADD213PD Z20, Z3, Z7              // v21 := math.FMA(v4, 0.5, 6.755399441056767e+15)
+	VFMADD213PD Z20, Z3, Z7              // v21 := fma(v4, 0.5, 6.755399441056767e+15)
 	VSUBPD Z20, Z7, Z0                   // v22 := v21 - 6.755399441056767e+15
 	VSUBPD Z0, Z3, Z3                    // v23 := v4 - v22
 	VADDPD Z20, Z3, Z3                   // v24 := v23 + 6.755399441056767e+15
@@ -1473,7 +1473,7 @@ formula:
 	VPSLLQ $52, Z3, Z3                   // v27 := left(v24, 52)
 	VMULPD Z3, Z5, Z5                    // v28 := float64(v26 * v27)
 	VADDPD Z5, Z1, Z1                    // v29 := state0I + v28
-	VFMADD231PD Z5, Z5, Z2               // v30 := math.FMA(v28, v28, state1I)
+	VFMADD231PD Z5, Z5, Z2               // v30 := fma(v28, v28, state1I)
 
 	SUBQ $8, CX
 	JLT storePart
@@ -1548,29 +1548,29 @@ formula:
 	VMULPD Y4, Y4, Y5                    // v7 := float64(v6 * v6)
 	VBROADCASTSD constants<>+496(SB), Y6
 	VBROADCASTSD constants<>+504(SB), Y7
-	VFMADD231PD Y5, Y6, Y7               // v8 := math.FMA(2.5678435993488196e-11, v7, 7.054911620801121e-09)
+	VFMADD231PD Y5, Y6, Y7               // v8 := fma(2.5678435993488196e-11, v7, 7.054911620801121e-09)
 	VBROADCASTSD constants<>+512(SB), Y6
 	VBROADCASTSD constants<>+520(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v9 := math.FMA(4.44553827187081e-10, v7, 1.0178086009239696e-07)
+	VFMADD231PD Y5, Y6, Y8               // v9 := fma(4.44553827187081e-10, v7, 1.0178086009239696e-07)
 	VBROADCASTSD constants<>+528(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v10 := math.FMA(v8, v7, 1.3215486790144305e-06)
+	VFMADD231PD Y5, Y7, Y6               // v10 := fma(v8, v7, 1.3215486790144305e-06)
 	VBROADCASTSD constants<>+536(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v11 := math.FMA(v9, v7, 1.5252733804059838e-05)
+	VFMADD231PD Y5, Y8, Y7               // v11 := fma(v9, v7, 1.5252733804059838e-05)
 	VBROADCASTSD constants<>+544(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v12 := math.FMA(v10, v7, 0.00015403530393381606)
+	VFMADD231PD Y5, Y6, Y8               // v12 := fma(v10, v7, 0.00015403530393381606)
 	VBROADCASTSD constants<>+552(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v13 := math.FMA(v11, v7, 0.0013333558146428441)
+	VFMADD231PD Y5, Y7, Y6               // v13 := fma(v11, v7, 0.0013333558146428441)
 	VBROADCASTSD constants<>+560(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v14 := math.FMA(v12, v7, 0.009618129107628477)
+	VFMADD231PD Y5, Y8, Y7               // v14 := fma(v12, v7, 0.009618129107628477)
 	VBROADCASTSD constants<>+568(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v15 := math.FMA(v13, v7, 0.055504108664821576)
+	VFMADD231PD Y5, Y6, Y8               // v15 := fma(v13, v7, 0.055504108664821576)
 	VBROADCASTSD constants<>+576(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v16 := math.FMA(v14, v7, 0.2402265069591007)
+	VFMADD231PD Y5, Y7, Y6               // v16 := fma(v14, v7, 0.2402265069591007)
 	VBROADCASTSD constants<>+584(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v17 := math.FMA(v15, v7, 0.6931471805599453)
+	VFMADD231PD Y5, Y8, Y7               // v17 := fma(v15, v7, 0.6931471805599453)
 	VBROADCASTSD constants<>+144(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Y4, Y7, Y8               // v19 := math.FMA(v17, v6, v18)
+	VFMADD231PD Y5, Y6, Y8               // v18 := fma(v16, v7, 1)
+	VFMADD231PD Y4, Y7, Y8               // v19 := fma(v17, v6, v18)
 	VBROADCASTSD constants<>+592(SB), Y7
 	VMAXPD Y0, Y7, Y7                    // v20 := greater(6.755399441055766e+15, v4)
 	VPSLLQ $52, Y7, Y7                   // v21 := left(v20, 52)
@@ -1580,9 +1580,9 @@ formula:
 	VCMPPD $17, Y7, Y3, Y14              // v23 := choose(v3 < -1000, 0, v22)
 	VBLENDVPD Y14, Y0, Y8, Y3
 	VBROADCASTSD 16(R12), Y7
-	VFMADD231PD Y7, Y3, Y1               // v24 := math.FMA(v23, bell.A, aI)
+	VFMADD231PD Y7, Y3, Y1               // v24 := fma(v23, bell.A, aI)
 	VBROADCASTSD 24(R12), Y7
-	VFMADD231PD Y7, Y3, Y2               // v25 := math.FMA(v23, bell.B, bI)
+	VFMADD231PD Y7, Y3, Y2               // v25 := fma(v23, bell.B, bI)
 
 	SUBQ $4, CX
 	JLT storePart
@@ -1669,29 +1669,29 @@ formula:
 
 	// Taylor's series for 2^r, times 2^k, or zero below 2^-1000
 	VMULPD Z4, Z4, Z5                    // v7 := float64(v6 * v6)
-	VMOVAPD Z17, Z6                      // v8 := math.FMA(2.5678435993488196e-11, v7, 7.054911620801121e-09)
+	VMOVAPD Z17, Z6                      // v8 := fma(2.5678435993488196e-11, v7, 7.054911620801121e-09)
 	VFMADD231PD Z5, Z16, Z6
-	VMOVAPD Z19, Z7                      // v9 := math.FMA(4.44553827187081e-10, v7, 1.0178086009239696e-07)
+	VMOVAPD Z19, Z7                      // v9 := fma(4.44553827187081e-10, v7, 1.0178086009239696e-07)
 	VFMADD231PD Z5, Z18, Z7
-	VFMADD213PD Z20, Z5, Z6              // v10 := math.FMA(v8, v7, 1.3215486790144305e-06)
-	VFMADD213PD Z21, Z5, Z7              // v11 := math.FMA(v9, v7, 1.5252733804059838e-05)
-	VFMADD213PD Z22, Z5, Z6              // v12 := math.FMA(v10, v7, 0.00015403530393381606)
-	VFMADD213PD Z23, Z5, Z7              // v13 := math.FMA(v11, v7, 0.0013333558146428441)
-	VFMADD213PD Z24, Z5, Z6              // v14 := math.FMA(v12, v7, 0.009618129107628477)
-	VFMADD213PD Z25, Z5, Z7              // v15 := math.FMA(v13, v7, 0.055504108664821576)
-	VFMADD213PD Z26, Z5, Z6              // v16 := math.FMA(v14, v7, 0.2402265069591007)
-	VFMADD213PD Z27, Z5, Z7              // v17 := math.FMA(v15, v7, 0.6931471805599453)
-	VFMADD213PD Z28, Z5, Z6              // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Z4, Z7, Z6               // v19 := math.FMA(v17, v6, v18)
+	VFMADD213PD Z20, Z5, Z6              // v10 := fma(v8, v7, 1.3215486790144305e-06)
+	VFMADD213PD Z21, Z5, Z7              // v11 := fma(v9, v7, 1.5252733804059838e-05)
+	VFMADD213PD Z22, Z5, Z6              // v12 := fma(v10, v7, 0.00015403530393381606)
+	VFMADD213PD Z23, Z5, Z7              // v13 := fma(v11, v7, 0.0013333558146428441)
+	VFMADD213PD Z24, Z5, Z6              // v14 := fma(v12, v7, 0.009618129107628477)
+	VFMADD213PD Z25, Z5, Z7              // v15 := fma(v13, v7, 0.055504108664821576)
+	VFMADD213PD Z26, Z5, Z6              // v16 := fma(v14, v7, 0.2402265069591007)
+	VFMADD213PD Z27, Z5, Z7              // v17 := fma(v15, v7, 0.6931471805599453)
+	VFMADD213PD Z28, Z5, Z6              // v18 := fma(v16, v7, 1)
+	VFMADD231PD Z4, Z7, Z6               // v19 := fma(v17, v6, v18)
 	VMAXPD Z0, Z29, Z0                   // v20 := greater(6.755399441055766e+15, v4)
 	VPSLLQ $52, Z0, Z0                   // v21 := left(v20, 52)
 	VMULPD Z0, Z6, Z6                    // v22 := float64(v19 * v21)
 	VCMPPD $17, Z30, Z3, K1, K2          // v23 := choose(v3 < -1000, 0, v22)
 	VBLENDMPD Z31, Z6, K2, Z3
 	VBROADCASTSD 16(R12), Z6
-	VFMADD231PD Z6, Z3, Z1               // v24 := math.FMA(v23, bell.A, aI)
+	VFMADD231PD Z6, Z3, Z1               // v24 := fma(v23, bell.A, aI)
 	VBROADCASTSD 24(R12), Z6
-	VFMADD231PD Z6, Z3, Z2               // v25 := math.FMA(v23, bell.B, bI)
+	VFMADD231PD Z6, Z3, Z2               // v25 := fma(v23, bell.B, bI)
 
 	SUBQ $8, CX
 	JLT storePart
@@ -1939,32 +1939,32 @@ formula:
 	VMULPD Y7, Y7, Y8                    // v23 := float64(v22 * v22)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v24 := math.FMA(0.09523809523809523, v23, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v24 := fma(0.09523809523809523, v23, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v25 := math.FMA(0.10526315789473684, v23, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v25 := fma(0.10526315789473684, v23, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v26 := math.FMA(v24, v23, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v26 := fma(v24, v23, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v27 := math.FMA(v25, v23, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v27 := fma(v25, v23, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v28 := math.FMA(v26, v23, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v28 := fma(v26, v23, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v29 := math.FMA(v27, v23, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v29 := fma(v27, v23, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v30 := math.FMA(v28, v23, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v30 := fma(v28, v23, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v31 := math.FMA(v29, v23, 0.6666666666666666)
-	VFMADD231PD Y7, Y10, Y11             // v32 := math.FMA(v30, v22, v31)
+	VFMADD231PD Y8, Y9, Y11              // v31 := fma(v29, v23, 0.6666666666666666)
+	VFMADD231PD Y7, Y10, Y11             // v32 := fma(v30, v22, v31)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y5, Y10                  // v33 := xor(v19, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y11, Y10             // v34 := math.FMA(v32, v22, v33)
+	VFMADD231PD Y7, Y11, Y10             // v34 := fma(v32, v22, v33)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y4, Y11                  // v35 := float64(v16 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y6, Y11             // v36 := math.FMA(v21, v34, v35)
+	VFMADD231PD Y10, Y6, Y11             // v36 := fma(v21, v34, v35)
 	VADDPD Y11, Y5, Y5                   // v37 := v19 + v36
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y4, Y5              // v38 := math.FMA(v16, 0.6931471803691238, v37)
+	VFMADD231PD Y11, Y4, Y5              // v38 := fma(v16, 0.6931471803691238, v37)
 	VBROADCASTSD constants<>+608(SB), Y4
 	VMULPD Y4, Y5, Y5                    // v39 := float64(v38 * -2)
 	VSQRTPD Y5, Y5                       // v40 := math.Sqrt(v39)
@@ -1997,38 +1997,38 @@ formula:
 	VMULPD Y6, Y6, Y10                   // v56 := float64(v55 * v55)
 	VBROADCASTSD constants<>+632(SB), Y7
 	VBROADCASTSD constants<>+640(SB), Y9
-	VFMADD231PD Y10, Y7, Y9              // v57 := math.FMA(-7.647163731819816e-13, v56, -2.505210838544172e-08)
+	VFMADD231PD Y10, Y7, Y9              // v57 := fma(-7.647163731819816e-13, v56, -2.505210838544172e-08)
 	VBROADCASTSD constants<>+48(SB), Y7
 	VBROADCASTSD constants<>+80(SB), Y8
-	VFMADD231PD Y10, Y7, Y8              // v58 := math.FMA(1.6059043836821613e-10, v56, 2.7557319223985893e-06)
+	VFMADD231PD Y10, Y7, Y8              // v58 := fma(1.6059043836821613e-10, v56, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+648(SB), Y7
-	VFMADD231PD Y10, Y9, Y7              // v59 := math.FMA(v57, v56, -0.0001984126984126984)
+	VFMADD231PD Y10, Y9, Y7              // v59 := fma(v57, v56, -0.0001984126984126984)
 	VBROADCASTSD constants<>+112(SB), Y9
-	VFMADD231PD Y10, Y8, Y9              // v60 := math.FMA(v58, v56, 0.008333333333333333)
+	VFMADD231PD Y10, Y8, Y9              // v60 := fma(v58, v56, 0.008333333333333333)
 	VBROADCASTSD constants<>+656(SB), Y8
-	VFMADD231PD Y10, Y7, Y8              // v61 := math.FMA(v59, v56, -0.16666666666666666)
+	VFMADD231PD Y10, Y7, Y8              // v61 := fma(v59, v56, -0.16666666666666666)
 	VBROADCASTSD constants<>+144(SB), Y7
-	VFMADD231PD Y10, Y9, Y7              // v62 := math.FMA(v60, v56, 1)
-	VFMADD231PD Y6, Y8, Y7               // v63 := math.FMA(v61, v55, v62)
+	VFMADD231PD Y10, Y9, Y7              // v62 := fma(v60, v56, 1)
+	VFMADD231PD Y6, Y8, Y7               // v63 := fma(v61, v55, v62)
 	VMULPD Y7, Y11, Y11                  // v64 := float64(v54 * v63)
 	VMULPD Y6, Y6, Y7                    // v65 := float64(v55 * v55)
 	VBROADCASTSD constants<>+664(SB), Y8
 	VBROADCASTSD constants<>+64(SB), Y9
-	VFMADD231PD Y7, Y8, Y9               // v66 := math.FMA(4.779477332387385e-14, v65, 2.08767569878681e-09)
+	VFMADD231PD Y7, Y8, Y9               // v66 := fma(4.779477332387385e-14, v65, 2.08767569878681e-09)
 	VBROADCASTSD constants<>+672(SB), Y8
 	VBROADCASTSD constants<>+680(SB), Y10
-	VFMADD231PD Y7, Y8, Y10              // v67 := math.FMA(-1.1470745597729725e-11, v65, -2.755731922398589e-07)
+	VFMADD231PD Y7, Y8, Y10              // v67 := fma(-1.1470745597729725e-11, v65, -2.755731922398589e-07)
 	VBROADCASTSD constants<>+88(SB), Y8
-	VFMADD231PD Y7, Y9, Y8               // v68 := math.FMA(v66, v65, 2.48015873015873e-05)
+	VFMADD231PD Y7, Y9, Y8               // v68 := fma(v66, v65, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+688(SB), Y9
-	VFMADD231PD Y7, Y10, Y9              // v69 := math.FMA(v67, v65, -0.001388888888888889)
+	VFMADD231PD Y7, Y10, Y9              // v69 := fma(v67, v65, -0.001388888888888889)
 	VBROADCASTSD constants<>+120(SB), Y10
-	VFMADD231PD Y7, Y8, Y10              // v70 := math.FMA(v68, v65, 0.041666666666666664)
+	VFMADD231PD Y7, Y8, Y10              // v70 := fma(v68, v65, 0.041666666666666664)
 	VBROADCASTSD constants<>+696(SB), Y8
-	VFMADD231PD Y7, Y9, Y8               // v71 := math.FMA(v69, v65, -0.5)
+	VFMADD231PD Y7, Y9, Y8               // v71 := fma(v69, v65, -0.5)
 	VBROADCASTSD constants<>+144(SB), Y9
-	VFMADD231PD Y7, Y10, Y9              // v72 := math.FMA(v70, v65, 1)
-	VFMADD231PD Y6, Y8, Y9               // v73 := math.FMA(v71, v55, v72)
+	VFMADD231PD Y7, Y10, Y9              // v72 := fma(v70, v65, 1)
+	VFMADD231PD Y6, Y8, Y9               // v73 := fma(v71, v55, v72)
 
 	// doubling the angle covers half the circle, and a spare bit picks the half
 	VADDPD Y11, Y11, Y8                  // v74 := v64 + v64
@@ -2142,29 +2142,29 @@ formula:
 	VDIVPD Z6, Z4, Z6                    // v21 := v19 / v20
 	VMULPD Z6, Z6, Z7                    // v22 := float64(v21 * v21)
 	VMULPD Z7, Z7, Z8                    // v23 := float64(v22 * v22)
-	VMOVAPD Z26, Z9                      // v24 := math.FMA(0.09523809523809523, v23, 0.11764705882352941)
+	VMOVAPD Z26, Z9                      // v24 := fma(0.09523809523809523, v23, 0.11764705882352941)
 	VFMADD231PD Z8, Z25, Z9
-	VMOVAPD Z28, Z10                     // v25 := math.FMA(0.10526315789473684, v23, 0.13333333333333333)
+	VMOVAPD Z28, Z10                     // v25 := fma(0.10526315789473684, v23, 0.13333333333333333)
 	VFMADD231PD Z8, Z27, Z10
-	VFMADD213PD Z29, Z8, Z9              // v26 := math.FMA(v24, v23, 0.15384615384615385)
-	VFMADD213PD Z30, Z8, Z10             // v27 := math.FMA(v25, v23, 0.18181818181818182)
-	VFMADD213PD Z31, Z8, Z9              // v28 := math.FMA(v26, v23, 0.2222222222222222)
+	VFMADD213PD Z29, Z8, Z9              // v26 := fma(v24, v23, 0.15384615384615385)
+	VFMADD213PD Z30, Z8, Z10             // v27 := fma(v25, v23, 0.18181818181818182)
+	VFMADD213PD Z31, Z8, Z9              // v28 := fma(v26, v23, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z11
-	VFMADD231PD Z8, Z10, Z11             // v29 := math.FMA(v27, v23, 0.2857142857142857)
+	VFMADD231PD Z8, Z10, Z11             // v29 := fma(v27, v23, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z10
-	VFMADD231PD Z8, Z9, Z10              // v30 := math.FMA(v28, v23, 0.4)
+	VFMADD231PD Z8, Z9, Z10              // v30 := fma(v28, v23, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z8, Z11, Z9              // v31 := math.FMA(v29, v23, 0.6666666666666666)
-	VFMADD231PD Z7, Z10, Z9              // v32 := math.FMA(v30, v22, v31)
+	VFMADD231PD Z8, Z11, Z9              // v31 := fma(v29, v23, 0.6666666666666666)
+	VFMADD231PD Z7, Z10, Z9              // v32 := fma(v30, v22, v31)
 	VBROADCASTSD constants<>+280(SB), Z10
 	VXORPD Z10, Z4, Z10                  // v33 := xor(v19, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z9, Z10              // v34 := math.FMA(v32, v22, v33)
+	VFMADD231PD Z7, Z9, Z10              // v34 := fma(v32, v22, v33)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z5, Z9                    // v35 := float64(v16 * 1.9082149292705877e-10)
-	VFMADD231PD Z10, Z6, Z9              // v36 := math.FMA(v21, v34, v35)
+	VFMADD231PD Z10, Z6, Z9              // v36 := fma(v21, v34, v35)
 	VADDPD Z9, Z4, Z4                    // v37 := v19 + v36
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z5, Z4               // v38 := math.FMA(v16, 0.6931471803691238, v37)
+	VFMADD231PD Z9, Z5, Z4               // v38 := fma(v16, 0.6931471803691238, v37)
 	VBROADCASTSD constants<>+608(SB), Z5
 	VMULPD Z5, Z4, Z4                    // v39 := float64(v38 * -2)
 	VSQRTPD Z4, Z4                       // v40 := math.Sqrt(v39)
@@ -2192,36 +2192,36 @@ formula:
 	VMULPD Z6, Z6, Z10                   // v56 := float64(v55 * v55)
 	VBROADCASTSD constants<>+632(SB), Z7
 	VBROADCASTSD constants<>+640(SB), Z11
-	VFMADD231PD Z10, Z7, Z11             // v57 := math.FMA(-7.647163731819816e-13, v56, -2.505210838544172e-08)
+	VFMADD231PD Z10, Z7, Z11             // v57 := fma(-7.647163731819816e-13, v56, -2.505210838544172e-08)
 	VBROADCASTSD constants<>+48(SB), Z7
 	VBROADCASTSD constants<>+80(SB), Z8
-	VFMADD231PD Z10, Z7, Z8              // v58 := math.FMA(1.6059043836821613e-10, v56, 2.7557319223985893e-06)
+	VFMADD231PD Z10, Z7, Z8              // v58 := fma(1.6059043836821613e-10, v56, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+648(SB), Z7
-	VFMADD231PD Z10, Z11, Z7             // v59 := math.FMA(v57, v56, -0.0001984126984126984)
+	VFMADD231PD Z10, Z11, Z7             // v59 := fma(v57, v56, -0.0001984126984126984)
 	VBROADCASTSD constants<>+112(SB), Z11
-	VFMADD231PD Z10, Z8, Z11             // v60 := math.FMA(v58, v56, 0.008333333333333333)
+	VFMADD231PD Z10, Z8, Z11             // v60 := fma(v58, v56, 0.008333333333333333)
 	VBROADCASTSD constants<>+656(SB), Z8
-	VFMADD231PD Z10, Z7, Z8              // v61 := math.FMA(v59, v56, -0.16666666666666666)
-	VFMADD213PD Z18, Z10, Z11            // v62 := math.FMA(v60, v56, 1)
-	VFMADD231PD Z6, Z8, Z11              // v63 := math.FMA(v61, v55, v62)
+	VFMADD231PD Z10, Z7, Z8              // v61 := fma(v59, v56, -0.16666666666666666)
+	VFMADD213PD Z18, Z10, Z11            // v62 := fma(v60, v56, 1)
+	VFMADD231PD Z6, Z8, Z11              // v63 := fma(v61, v55, v62)
 	VMULPD Z11, Z9, Z9                   // v64 := float64(v54 * v63)
 	VMULPD Z6, Z6, Z11                   // v65 := float64(v55 * v55)
 	VBROADCASTSD constants<>+664(SB), Z8
 	VBROADCASTSD constants<>+64(SB), Z10
-	VFMADD231PD Z11, Z8, Z10             // v66 := math.FMA(4.779477332387385e-14, v65, 2.08767569878681e-09)
+	VFMADD231PD Z11, Z8, Z10             // v66 := fma(4.779477332387385e-14, v65, 2.08767569878681e-09)
 	VBROADCASTSD constants<>+672(SB), Z8
 	VBROADCASTSD constants<>+680(SB), Z7
-	VFMADD231PD Z11, Z8, Z7              // v67 := math.FMA(-1.1470745597729725e-11, v65, -2.755731922398589e-07)
+	VFMADD231PD Z11, Z8, Z7              // v67 := fma(-1.1470745597729725e-11, v65, -2.755731922398589e-07)
 	VBROADCASTSD constants<>+88(SB), Z8
-	VFMADD231PD Z11, Z10, Z8             // v68 := math.FMA(v66, v65, 2.48015873015873e-05)
+	VFMADD231PD Z11, Z10, Z8             // v68 := fma(v66, v65, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+688(SB), Z10
-	VFMADD231PD Z11, Z7, Z10             // v69 := math.FMA(v67, v65, -0.001388888888888889)
+	VFMADD231PD Z11, Z7, Z10             // v69 := fma(v67, v65, -0.001388888888888889)
 	VBROADCASTSD constants<>+120(SB), Z7
-	VFMADD231PD Z11, Z8, Z7              // v70 := math.FMA(v68, v65, 0.041666666666666664)
+	VFMADD231PD Z11, Z8, Z7              // v70 := fma(v68, v65, 0.041666666666666664)
 	VBROADCASTSD constants<>+696(SB), Z8
-	VFMADD231PD Z11, Z10, Z8             // v71 := math.FMA(v69, v65, -0.5)
-	VFMADD213PD Z18, Z11, Z7             // v72 := math.FMA(v70, v65, 1)
-	VFMADD231PD Z6, Z8, Z7               // v73 := math.FMA(v71, v55, v72)
+	VFMADD231PD Z11, Z10, Z8             // v71 := fma(v69, v65, -0.5)
+	VFMADD213PD Z18, Z11, Z7             // v72 := fma(v70, v65, 1)
+	VFMADD231PD Z6, Z8, Z7               // v73 := fma(v71, v55, v72)
 
 	// doubling the angle covers half the circle, and a spare bit picks the half
 	VADDPD Z9, Z9, Z8                    // v74 := v64 + v64
@@ -2477,48 +2477,48 @@ formula:
 	VMINPD Y2, Y1, Y1                    // v4 := lesser(710, v3)
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+24(SB), Y3
-	VFMADD231PD Y2, Y1, Y3               // v5 := math.FMA(v4, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y2, Y1, Y3               // v5 := fma(v4, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y2
 	VSUBPD Y2, Y3, Y3                    // v6 := v5 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y2
-	VFMADD231PD Y2, Y3, Y1               // v7 := math.FMA(v6, -0.6931471803691238, v4)
+	VFMADD231PD Y2, Y3, Y1               // v7 := fma(v6, -0.6931471803691238, v4)
 	VBROADCASTSD constants<>+40(SB), Y2
-	VFMADD231PD Y2, Y3, Y1               // v8 := math.FMA(v6, -1.9082149292705877e-10, v7)
+	VFMADD231PD Y2, Y3, Y1               // v8 := fma(v6, -1.9082149292705877e-10, v7)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y1, Y1, Y2                    // v9 := float64(v8 * v8)
 	VBROADCASTSD constants<>+48(SB), Y4
 	VBROADCASTSD constants<>+56(SB), Y5
-	VFMADD231PD Y2, Y4, Y5               // v10 := math.FMA(1.6059043836821613e-10, v9, 2.505210838544172e-08)
+	VFMADD231PD Y2, Y4, Y5               // v10 := fma(1.6059043836821613e-10, v9, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y4
 	VBROADCASTSD constants<>+72(SB), Y6
-	VFMADD231PD Y2, Y4, Y6               // v11 := math.FMA(2.08767569878681e-09, v9, 2.755731922398589e-07)
+	VFMADD231PD Y2, Y4, Y6               // v11 := fma(2.08767569878681e-09, v9, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y4
-	VFMADD231PD Y2, Y5, Y4               // v12 := math.FMA(v10, v9, 2.7557319223985893e-06)
+	VFMADD231PD Y2, Y5, Y4               // v12 := fma(v10, v9, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v13 := math.FMA(v11, v9, 2.48015873015873e-05)
+	VFMADD231PD Y2, Y6, Y5               // v13 := fma(v11, v9, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y6
-	VFMADD231PD Y2, Y4, Y6               // v14 := math.FMA(v12, v9, 0.0001984126984126984)
+	VFMADD231PD Y2, Y4, Y6               // v14 := fma(v12, v9, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y4
-	VFMADD231PD Y2, Y5, Y4               // v15 := math.FMA(v13, v9, 0.001388888888888889)
+	VFMADD231PD Y2, Y5, Y4               // v15 := fma(v13, v9, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v16 := math.FMA(v14, v9, 0.008333333333333333)
+	VFMADD231PD Y2, Y6, Y5               // v16 := fma(v14, v9, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y6
-	VFMADD231PD Y2, Y4, Y6               // v17 := math.FMA(v15, v9, 0.041666666666666664)
+	VFMADD231PD Y2, Y4, Y6               // v17 := fma(v15, v9, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y4
-	VFMADD231PD Y2, Y5, Y4               // v18 := math.FMA(v16, v9, 0.16666666666666666)
+	VFMADD231PD Y2, Y5, Y4               // v18 := fma(v16, v9, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v19 := math.FMA(v17, v9, 0.5)
+	VFMADD231PD Y2, Y6, Y5               // v19 := fma(v17, v9, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y6
-	VFMADD231PD Y2, Y4, Y6               // v20 := math.FMA(v18, v9, 1)
-	VFMADD231PD Y1, Y5, Y6               // v21 := math.FMA(v19, v8, v20)
+	VFMADD231PD Y2, Y4, Y6               // v20 := fma(v18, v9, 1)
+	VFMADD231PD Y1, Y5, Y6               // v21 := fma(v19, v8, v20)
 	VBROADCASTSD constants<>+144(SB), Y5
-	VFMADD231PD Y1, Y6, Y5               // v22 := math.FMA(v21, v8, 1)
+	VFMADD231PD Y1, Y6, Y5               // v22 := fma(v21, v8, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y6
 	VBROADCASTSD constants<>+24(SB), Y1
-	VFMADD231PD Y6, Y3, Y1               // v23 := math.FMA(v6, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y6, Y3, Y1               // v23 := fma(v6, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y6
 	VSUBPD Y6, Y1, Y6                    // v24 := v23 - 6.755399441056767e+15
 	VSUBPD Y6, Y3, Y3                    // v25 := v6 - v24
@@ -2591,36 +2591,36 @@ formula:
 	// exp: clamp to where the result is 0 or +Inf, and split into k ln 2 + r with |r| <= ln(2)/2
 	VMAXPD Z1, Z17, Z1                   // v3 := greater(-746, v2)
 	VMINPD Z1, Z18, Z1                   // v4 := lesser(710, v3)
-	VMOVAPD Z20, Z2                      // v5 := math.FMA(v4, 1.4426950408889634, 6.755399441056767e+15)
+	VMOVAPD Z20, Z2                      // v5 := fma(v4, 1.4426950408889634, 6.755399441056767e+15)
 	VFMADD231PD Z19, Z1, Z2
 	VSUBPD Z20, Z2, Z2                   // v6 := v5 - 6.755399441056767e+15
-	VFMADD231PD Z21, Z2, Z1              // v7 := math.FMA(v6, -0.6931471803691238, v4)
-	VFMADD231PD Z22, Z2, Z1              // v8 := math.FMA(v6, -1.9082149292705877e-10, v7)
+	VFMADD231PD Z21, Z2, Z1              // v7 := fma(v6, -0.6931471803691238, v4)
+	VFMADD231PD Z22, Z2, Z1              // v8 := fma(v6, -1.9082149292705877e-10, v7)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z1, Z1, Z3                    // v9 := float64(v8 * v8)
-	VMOVAPD Z24, Z4                      // v10 := math.FMA(1.6059043836821613e-10, v9, 2.505210838544172e-08)
+	VMOVAPD Z24, Z4                      // v10 := fma(1.6059043836821613e-10, v9, 2.505210838544172e-08)
 	VFMADD231PD Z3, Z23, Z4
-	VMOVAPD Z26, Z5                      // v11 := math.FMA(2.08767569878681e-09, v9, 2.755731922398589e-07)
+	VMOVAPD Z26, Z5                      // v11 := fma(2.08767569878681e-09, v9, 2.755731922398589e-07)
 	VFMADD231PD Z3, Z25, Z5
-	VFMADD213PD Z27, Z3, Z4              // v12 := math.FMA(v10, v9, 2.7557319223985893e-06)
-	VFMADD213PD Z28, Z3, Z5              // v13 := math.FMA(v11, v9, 2.48015873015873e-05)
-	VFMADD213PD Z29, Z3, Z4              // v14 := math.FMA(v12, v9, 0.0001984126984126984)
-	VFMADD213PD Z30, Z3, Z5              // v15 := math.FMA(v13, v9, 0.001388888888888889)
-	VFMADD213PD Z31, Z3, Z4              // v16 := math.FMA(v14, v9, 0.008333333333333333)
+	VFMADD213PD Z27, Z3, Z4              // v12 := fma(v10, v9, 2.7557319223985893e-06)
+	VFMADD213PD Z28, Z3, Z5              // v13 := fma(v11, v9, 2.48015873015873e-05)
+	VFMADD213PD Z29, Z3, Z4              // v14 := fma(v12, v9, 0.0001984126984126984)
+	VFMADD213PD Z30, Z3, Z5              // v15 := fma(v13, v9, 0.001388888888888889)
+	VFMADD213PD Z31, Z3, Z4              // v16 := fma(v14, v9, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Z6
-	VFMADD231PD Z3, Z5, Z6               // v17 := math.FMA(v15, v9, 0.041666666666666664)
+	VFMADD231PD Z3, Z5, Z6               // v17 := fma(v15, v9, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Z5
-	VFMADD231PD Z3, Z4, Z5               // v18 := math.FMA(v16, v9, 0.16666666666666666)
+	VFMADD231PD Z3, Z4, Z5               // v18 := fma(v16, v9, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Z4
-	VFMADD231PD Z3, Z6, Z4               // v19 := math.FMA(v17, v9, 0.5)
-	VFMADD213PD Z15, Z3, Z5              // v20 := math.FMA(v18, v9, 1)
-	VFMADD231PD Z1, Z4, Z5               // v21 := math.FMA(v19, v8, v20)
-	VFMADD213PD Z15, Z1, Z5              // v22 := math.FMA(v21, v8, 1)
+	VFMADD231PD Z3, Z6, Z4               // v19 := fma(v17, v9, 0.5)
+	VFMADD213PD Z15, Z3, Z5              // v20 := fma(v18, v9, 1)
+	VFMADD231PD Z1, Z4, Z5               // v21 := fma(v19, v8, v20)
+	VFMADD213PD Z15, Z1, Z5              // v22 := fma(v21, v8, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Z1
-	VFMADD213PD Z20, Z2, Z1              // v23 := math.FMA(v6, 0.5, 6.755399441056767e+15)
+	VFMADD213PD Z20, Z2, Z1              // v23 := fma(v6, 0.5, 6.755399441056767e+15)
 	VSUBPD Z20, Z1, Z4                   // v24 := v23 - 6.755399441056767e+15
 	VSUBPD Z4, Z2, Z2                    // v25 := v6 - v24
 	VADDPD Z20, Z2, Z2                   // v26 := v25 + 6.755399441056767e+15
@@ -2788,32 +2788,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v11 := float64(v10 * v10)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v14 := math.FMA(v12, v11, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v14 := fma(v12, v11, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v15 := math.FMA(v13, v11, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v15 := fma(v13, v11, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v16 := math.FMA(v14, v11, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v16 := fma(v14, v11, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v17 := math.FMA(v15, v11, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v17 := fma(v15, v11, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v18 := math.FMA(v16, v11, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v18 := fma(v16, v11, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v20 := math.FMA(v18, v10, v19)
+	VFMADD231PD Y6, Y7, Y9               // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y2, Y8                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Y5, Y9, Y8               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y3, Y9                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Y8, Y4, Y9               // v24 := fma(v9, v22, v23)
 	VADDPD Y9, Y2, Y2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y3, Y2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Y9, Y3, Y2               // v26 := fma(v4, 0.6931471803691238, v25)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y3
@@ -2850,32 +2850,32 @@ formula:
 	VMULPD Y5, Y5, Y7                    // v41 := float64(v40 * v40)
 	VBROADCASTSD constants<>+200(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y7, Y6, Y10              // v42 := math.FMA(0.09523809523809523, v41, 0.11764705882352941)
+	VFMADD231PD Y7, Y6, Y10              // v42 := fma(0.09523809523809523, v41, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y6
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v43 := math.FMA(0.10526315789473684, v41, 0.13333333333333333)
+	VFMADD231PD Y7, Y6, Y11              // v43 := fma(0.10526315789473684, v41, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v44 := math.FMA(v42, v41, 0.15384615384615385)
+	VFMADD231PD Y7, Y10, Y6              // v44 := fma(v42, v41, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v45 := math.FMA(v43, v41, 0.18181818181818182)
+	VFMADD231PD Y7, Y11, Y10             // v45 := fma(v43, v41, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v46 := math.FMA(v44, v41, 0.2222222222222222)
+	VFMADD231PD Y7, Y6, Y11              // v46 := fma(v44, v41, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v47 := math.FMA(v45, v41, 0.2857142857142857)
+	VFMADD231PD Y7, Y10, Y6              // v47 := fma(v45, v41, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v48 := math.FMA(v46, v41, 0.4)
+	VFMADD231PD Y7, Y11, Y10             // v48 := fma(v46, v41, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v49 := math.FMA(v47, v41, 0.6666666666666666)
-	VFMADD231PD Y5, Y10, Y11             // v50 := math.FMA(v48, v40, v49)
+	VFMADD231PD Y7, Y6, Y11              // v49 := fma(v47, v41, 0.6666666666666666)
+	VFMADD231PD Y5, Y10, Y11             // v50 := fma(v48, v40, v49)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y9, Y10                  // v51 := xor(v37, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y11, Y10             // v52 := math.FMA(v50, v40, v51)
+	VFMADD231PD Y5, Y11, Y10             // v52 := fma(v50, v40, v51)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y4, Y11                  // v53 := float64(v34 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y8, Y11             // v54 := math.FMA(v39, v52, v53)
+	VFMADD231PD Y10, Y8, Y11             // v54 := fma(v39, v52, v53)
 	VADDPD Y11, Y9, Y9                   // v55 := v37 + v54
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y4, Y9              // v56 := math.FMA(v34, 0.6931471803691238, v55)
+	VFMADD231PD Y11, Y4, Y9              // v56 := fma(v34, 0.6931471803691238, v55)
 	VBROADCASTSD constants<>+144(SB), Y4
 	VCMPPD $17, Y4, Y1, Y14              // v57 := choose(v0 < 1, v56, v0)
 	VBLENDVPD Y14, Y9, Y1, Y4
@@ -2901,48 +2901,48 @@ skipv29:
 	VMINPD Y2, Y3, Y3                    // v63 := lesser(710, v62)
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+24(SB), Y1
-	VFMADD231PD Y2, Y3, Y1               // v64 := math.FMA(v63, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y2, Y3, Y1               // v64 := fma(v63, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y2
 	VSUBPD Y2, Y1, Y1                    // v65 := v64 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y2
-	VFMADD231PD Y2, Y1, Y3               // v66 := math.FMA(v65, -0.6931471803691238, v63)
+	VFMADD231PD Y2, Y1, Y3               // v66 := fma(v65, -0.6931471803691238, v63)
 	VBROADCASTSD constants<>+40(SB), Y2
-	VFMADD231PD Y2, Y1, Y3               // v67 := math.FMA(v65, -1.9082149292705877e-10, v66)
+	VFMADD231PD Y2, Y1, Y3               // v67 := fma(v65, -1.9082149292705877e-10, v66)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y3, Y3, Y2                    // v68 := float64(v67 * v67)
 	VBROADCASTSD constants<>+48(SB), Y11
 	VBROADCASTSD constants<>+56(SB), Y4
-	VFMADD231PD Y2, Y11, Y4              // v69 := math.FMA(1.6059043836821613e-10, v68, 2.505210838544172e-08)
+	VFMADD231PD Y2, Y11, Y4              // v69 := fma(1.6059043836821613e-10, v68, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y11
 	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v70 := math.FMA(2.08767569878681e-09, v68, 2.755731922398589e-07)
+	VFMADD231PD Y2, Y11, Y9              // v70 := fma(2.08767569878681e-09, v68, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v71 := math.FMA(v69, v68, 2.7557319223985893e-06)
+	VFMADD231PD Y2, Y4, Y11              // v71 := fma(v69, v68, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v72 := math.FMA(v70, v68, 2.48015873015873e-05)
+	VFMADD231PD Y2, Y9, Y4               // v72 := fma(v70, v68, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v73 := math.FMA(v71, v68, 0.0001984126984126984)
+	VFMADD231PD Y2, Y11, Y9              // v73 := fma(v71, v68, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v74 := math.FMA(v72, v68, 0.001388888888888889)
+	VFMADD231PD Y2, Y4, Y11              // v74 := fma(v72, v68, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v75 := math.FMA(v73, v68, 0.008333333333333333)
+	VFMADD231PD Y2, Y9, Y4               // v75 := fma(v73, v68, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v76 := math.FMA(v74, v68, 0.041666666666666664)
+	VFMADD231PD Y2, Y11, Y9              // v76 := fma(v74, v68, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v77 := math.FMA(v75, v68, 0.16666666666666666)
+	VFMADD231PD Y2, Y4, Y11              // v77 := fma(v75, v68, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v78 := math.FMA(v76, v68, 0.5)
+	VFMADD231PD Y2, Y9, Y4               // v78 := fma(v76, v68, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v79 := math.FMA(v77, v68, 1)
-	VFMADD231PD Y3, Y4, Y9               // v80 := math.FMA(v78, v67, v79)
+	VFMADD231PD Y2, Y11, Y9              // v79 := fma(v77, v68, 1)
+	VFMADD231PD Y3, Y4, Y9               // v80 := fma(v78, v67, v79)
 	VBROADCASTSD constants<>+144(SB), Y4
-	VFMADD231PD Y3, Y9, Y4               // v81 := math.FMA(v80, v67, 1)
+	VFMADD231PD Y3, Y9, Y4               // v81 := fma(v80, v67, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y9
 	VBROADCASTSD constants<>+24(SB), Y3
-	VFMADD231PD Y9, Y1, Y3               // v82 := math.FMA(v65, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y9, Y1, Y3               // v82 := fma(v65, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y9
 	VSUBPD Y9, Y3, Y9                    // v83 := v82 - 6.755399441056767e+15
 	VSUBPD Y9, Y1, Y1                    // v84 := v65 - v83
@@ -3024,26 +3024,26 @@ formula:
 	VDIVPD Z4, Z2, Z4                    // v9 := v7 / v8
 	VMULPD Z4, Z4, Z5                    // v10 := float64(v9 * v9)
 	VMULPD Z5, Z5, Z6                    // v11 := float64(v10 * v10)
-	VMOVAPD Z23, Z7                      // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VMOVAPD Z23, Z7                      // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z7
-	VMOVAPD Z25, Z8                      // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VMOVAPD Z25, Z8                      // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z8
-	VFMADD213PD Z26, Z6, Z7              // v14 := math.FMA(v12, v11, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z8              // v15 := math.FMA(v13, v11, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z7              // v16 := math.FMA(v14, v11, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z8              // v17 := math.FMA(v15, v11, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z7              // v18 := math.FMA(v16, v11, 0.4)
-	VFMADD213PD Z31, Z6, Z8              // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z8               // v20 := math.FMA(v18, v10, v19)
+	VFMADD213PD Z26, Z6, Z7              // v14 := fma(v12, v11, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z8              // v15 := fma(v13, v11, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z7              // v16 := fma(v14, v11, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z8              // v17 := fma(v15, v11, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z7              // v18 := fma(v16, v11, 0.4)
+	VFMADD213PD Z31, Z6, Z8              // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z8               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z2, Z7                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z8, Z7               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Z5, Z8, Z7               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z3, Z8                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z4, Z8               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Z7, Z4, Z8               // v24 := fma(v9, v22, v23)
 	VADDPD Z8, Z2, Z2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z3, Z2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Z8, Z3, Z2               // v26 := fma(v4, 0.6931471803691238, v25)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z3
@@ -3072,26 +3072,26 @@ formula:
 	VDIVPD Z7, Z8, Z7                    // v39 := v37 / v38
 	VMULPD Z7, Z7, Z5                    // v40 := float64(v39 * v39)
 	VMULPD Z5, Z5, Z6                    // v41 := float64(v40 * v40)
-	VMOVAPD Z23, Z9                      // v42 := math.FMA(0.09523809523809523, v41, 0.11764705882352941)
+	VMOVAPD Z23, Z9                      // v42 := fma(0.09523809523809523, v41, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z9
-	VMOVAPD Z25, Z10                     // v43 := math.FMA(0.10526315789473684, v41, 0.13333333333333333)
+	VMOVAPD Z25, Z10                     // v43 := fma(0.10526315789473684, v41, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z10
-	VFMADD213PD Z26, Z6, Z9              // v44 := math.FMA(v42, v41, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z10             // v45 := math.FMA(v43, v41, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z9              // v46 := math.FMA(v44, v41, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z10             // v47 := math.FMA(v45, v41, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z9              // v48 := math.FMA(v46, v41, 0.4)
-	VFMADD213PD Z31, Z6, Z10             // v49 := math.FMA(v47, v41, 0.6666666666666666)
-	VFMADD231PD Z5, Z9, Z10              // v50 := math.FMA(v48, v40, v49)
+	VFMADD213PD Z26, Z6, Z9              // v44 := fma(v42, v41, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z10             // v45 := fma(v43, v41, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z9              // v46 := fma(v44, v41, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z10             // v47 := fma(v45, v41, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z9              // v48 := fma(v46, v41, 0.4)
+	VFMADD213PD Z31, Z6, Z10             // v49 := fma(v47, v41, 0.6666666666666666)
+	VFMADD231PD Z5, Z9, Z10              // v50 := fma(v48, v40, v49)
 	VBROADCASTSD constants<>+280(SB), Z9
 	VXORPD Z9, Z8, Z9                    // v51 := xor(v37, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z10, Z9              // v52 := math.FMA(v50, v40, v51)
+	VFMADD231PD Z5, Z10, Z9              // v52 := fma(v50, v40, v51)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z4, Z10                  // v53 := float64(v34 * 1.9082149292705877e-10)
-	VFMADD231PD Z9, Z7, Z10              // v54 := math.FMA(v39, v52, v53)
+	VFMADD231PD Z9, Z7, Z10              // v54 := fma(v39, v52, v53)
 	VADDPD Z10, Z8, Z8                   // v55 := v37 + v54
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z4, Z8              // v56 := math.FMA(v34, 0.6931471803691238, v55)
+	VFMADD231PD Z10, Z4, Z8              // v56 := fma(v34, 0.6931471803691238, v55)
 	VCMPPD $17, Z20, Z1, K1, K2          // v57 := choose(v0 < 1, v56, v0)
 	VBLENDMPD Z8, Z1, K2, Z8
 	VBROADCASTSD constants<>+336(SB), Z4
@@ -3116,46 +3116,46 @@ skipv29:
 	VMINPD Z2, Z3, Z3                    // v63 := lesser(710, v62)
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+24(SB), Z1
-	VFMADD231PD Z2, Z3, Z1               // v64 := math.FMA(v63, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Z2, Z3, Z1               // v64 := fma(v63, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Z2
 	VSUBPD Z2, Z1, Z1                    // v65 := v64 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Z2
-	VFMADD231PD Z2, Z1, Z3               // v66 := math.FMA(v65, -0.6931471803691238, v63)
+	VFMADD231PD Z2, Z1, Z3               // v66 := fma(v65, -0.6931471803691238, v63)
 	VBROADCASTSD constants<>+40(SB), Z2
-	VFMADD231PD Z2, Z1, Z3               // v67 := math.FMA(v65, -1.9082149292705877e-10, v66)
+	VFMADD231PD Z2, Z1, Z3               // v67 := fma(v65, -1.9082149292705877e-10, v66)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z3, Z3, Z2                    // v68 := float64(v67 * v67)
 	VBROADCASTSD constants<>+48(SB), Z10
 	VBROADCASTSD constants<>+56(SB), Z8
-	VFMADD231PD Z2, Z10, Z8              // v69 := math.FMA(1.6059043836821613e-10, v68, 2.505210838544172e-08)
+	VFMADD231PD Z2, Z10, Z8              // v69 := fma(1.6059043836821613e-10, v68, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Z10
 	VBROADCASTSD constants<>+72(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v70 := math.FMA(2.08767569878681e-09, v68, 2.755731922398589e-07)
+	VFMADD231PD Z2, Z10, Z4              // v70 := fma(2.08767569878681e-09, v68, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v71 := math.FMA(v69, v68, 2.7557319223985893e-06)
+	VFMADD231PD Z2, Z8, Z10              // v71 := fma(v69, v68, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v72 := math.FMA(v70, v68, 2.48015873015873e-05)
+	VFMADD231PD Z2, Z4, Z8               // v72 := fma(v70, v68, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v73 := math.FMA(v71, v68, 0.0001984126984126984)
+	VFMADD231PD Z2, Z10, Z4              // v73 := fma(v71, v68, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v74 := math.FMA(v72, v68, 0.001388888888888889)
+	VFMADD231PD Z2, Z8, Z10              // v74 := fma(v72, v68, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v75 := math.FMA(v73, v68, 0.008333333333333333)
+	VFMADD231PD Z2, Z4, Z8               // v75 := fma(v73, v68, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v76 := math.FMA(v74, v68, 0.041666666666666664)
+	VFMADD231PD Z2, Z10, Z4              // v76 := fma(v74, v68, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v77 := math.FMA(v75, v68, 0.16666666666666666)
+	VFMADD231PD Z2, Z8, Z10              // v77 := fma(v75, v68, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v78 := math.FMA(v76, v68, 0.5)
-	VFMADD213PD Z20, Z2, Z10             // v79 := math.FMA(v77, v68, 1)
-	VFMADD231PD Z3, Z8, Z10              // v80 := math.FMA(v78, v67, v79)
-	VFMADD213PD Z20, Z3, Z10             // v81 := math.FMA(v80, v67, 1)
+	VFMADD231PD Z2, Z4, Z8               // v78 := fma(v76, v68, 0.5)
+	VFMADD213PD Z20, Z2, Z10             // v79 := fma(v77, v68, 1)
+	VFMADD231PD Z3, Z8, Z10              // v80 := fma(v78, v67, v79)
+	VFMADD213PD Z20, Z3, Z10             // v81 := fma(v80, v67, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Z3
 	VBROADCASTSD constants<>+24(SB), Z8
-	VFMADD231PD Z3, Z1, Z8               // v82 := math.FMA(v65, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Z3, Z1, Z8               // v82 := fma(v65, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Z3
 	VSUBPD Z3, Z8, Z3                    // v83 := v82 - 6.755399441056767e+15
 	VSUBPD Z3, Z1, Z1                    // v84 := v65 - v83
@@ -3230,32 +3230,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v11 := float64(v10 * v10)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v14 := math.FMA(v12, v11, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v14 := fma(v12, v11, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v15 := math.FMA(v13, v11, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v15 := fma(v13, v11, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v16 := math.FMA(v14, v11, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v16 := fma(v14, v11, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v17 := math.FMA(v15, v11, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v17 := fma(v15, v11, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v18 := math.FMA(v16, v11, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v18 := fma(v16, v11, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v20 := math.FMA(v18, v10, v19)
+	VFMADD231PD Y6, Y7, Y9               // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y2, Y8                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Y5, Y9, Y8               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y3, Y9                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Y8, Y4, Y9               // v24 := fma(v9, v22, v23)
 	VADDPD Y9, Y2, Y2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y3, Y2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Y9, Y3, Y2               // v26 := fma(v4, 0.6931471803691238, v25)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y3
@@ -3292,32 +3292,32 @@ formula:
 	VMULPD Y5, Y5, Y7                    // v41 := float64(v40 * v40)
 	VBROADCASTSD constants<>+200(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y7, Y6, Y10              // v42 := math.FMA(0.09523809523809523, v41, 0.11764705882352941)
+	VFMADD231PD Y7, Y6, Y10              // v42 := fma(0.09523809523809523, v41, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y6
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v43 := math.FMA(0.10526315789473684, v41, 0.13333333333333333)
+	VFMADD231PD Y7, Y6, Y11              // v43 := fma(0.10526315789473684, v41, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v44 := math.FMA(v42, v41, 0.15384615384615385)
+	VFMADD231PD Y7, Y10, Y6              // v44 := fma(v42, v41, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v45 := math.FMA(v43, v41, 0.18181818181818182)
+	VFMADD231PD Y7, Y11, Y10             // v45 := fma(v43, v41, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v46 := math.FMA(v44, v41, 0.2222222222222222)
+	VFMADD231PD Y7, Y6, Y11              // v46 := fma(v44, v41, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v47 := math.FMA(v45, v41, 0.2857142857142857)
+	VFMADD231PD Y7, Y10, Y6              // v47 := fma(v45, v41, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v48 := math.FMA(v46, v41, 0.4)
+	VFMADD231PD Y7, Y11, Y10             // v48 := fma(v46, v41, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v49 := math.FMA(v47, v41, 0.6666666666666666)
-	VFMADD231PD Y5, Y10, Y11             // v50 := math.FMA(v48, v40, v49)
+	VFMADD231PD Y7, Y6, Y11              // v49 := fma(v47, v41, 0.6666666666666666)
+	VFMADD231PD Y5, Y10, Y11             // v50 := fma(v48, v40, v49)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y9, Y10                  // v51 := xor(v37, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y11, Y10             // v52 := math.FMA(v50, v40, v51)
+	VFMADD231PD Y5, Y11, Y10             // v52 := fma(v50, v40, v51)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y4, Y11                  // v53 := float64(v34 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y8, Y11             // v54 := math.FMA(v39, v52, v53)
+	VFMADD231PD Y10, Y8, Y11             // v54 := fma(v39, v52, v53)
 	VADDPD Y11, Y9, Y9                   // v55 := v37 + v54
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y4, Y9              // v56 := math.FMA(v34, 0.6931471803691238, v55)
+	VFMADD231PD Y11, Y4, Y9              // v56 := fma(v34, 0.6931471803691238, v55)
 	VBROADCASTSD constants<>+144(SB), Y4
 	VCMPPD $17, Y4, Y1, Y14              // v57 := choose(v0 < 1, v56, v0)
 	VBLENDVPD Y14, Y9, Y1, Y4
@@ -3343,48 +3343,48 @@ skipv29:
 	VMINPD Y2, Y3, Y3                    // v63 := lesser(710, v62)
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+24(SB), Y1
-	VFMADD231PD Y2, Y3, Y1               // v64 := math.FMA(v63, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y2, Y3, Y1               // v64 := fma(v63, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y2
 	VSUBPD Y2, Y1, Y1                    // v65 := v64 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y2
-	VFMADD231PD Y2, Y1, Y3               // v66 := math.FMA(v65, -0.6931471803691238, v63)
+	VFMADD231PD Y2, Y1, Y3               // v66 := fma(v65, -0.6931471803691238, v63)
 	VBROADCASTSD constants<>+40(SB), Y2
-	VFMADD231PD Y2, Y1, Y3               // v67 := math.FMA(v65, -1.9082149292705877e-10, v66)
+	VFMADD231PD Y2, Y1, Y3               // v67 := fma(v65, -1.9082149292705877e-10, v66)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y3, Y3, Y2                    // v68 := float64(v67 * v67)
 	VBROADCASTSD constants<>+48(SB), Y11
 	VBROADCASTSD constants<>+56(SB), Y4
-	VFMADD231PD Y2, Y11, Y4              // v69 := math.FMA(1.6059043836821613e-10, v68, 2.505210838544172e-08)
+	VFMADD231PD Y2, Y11, Y4              // v69 := fma(1.6059043836821613e-10, v68, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y11
 	VBROADCASTSD constants<>+72(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v70 := math.FMA(2.08767569878681e-09, v68, 2.755731922398589e-07)
+	VFMADD231PD Y2, Y11, Y9              // v70 := fma(2.08767569878681e-09, v68, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v71 := math.FMA(v69, v68, 2.7557319223985893e-06)
+	VFMADD231PD Y2, Y4, Y11              // v71 := fma(v69, v68, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v72 := math.FMA(v70, v68, 2.48015873015873e-05)
+	VFMADD231PD Y2, Y9, Y4               // v72 := fma(v70, v68, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v73 := math.FMA(v71, v68, 0.0001984126984126984)
+	VFMADD231PD Y2, Y11, Y9              // v73 := fma(v71, v68, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v74 := math.FMA(v72, v68, 0.001388888888888889)
+	VFMADD231PD Y2, Y4, Y11              // v74 := fma(v72, v68, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v75 := math.FMA(v73, v68, 0.008333333333333333)
+	VFMADD231PD Y2, Y9, Y4               // v75 := fma(v73, v68, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v76 := math.FMA(v74, v68, 0.041666666666666664)
+	VFMADD231PD Y2, Y11, Y9              // v76 := fma(v74, v68, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y11
-	VFMADD231PD Y2, Y4, Y11              // v77 := math.FMA(v75, v68, 0.16666666666666666)
+	VFMADD231PD Y2, Y4, Y11              // v77 := fma(v75, v68, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y4
-	VFMADD231PD Y2, Y9, Y4               // v78 := math.FMA(v76, v68, 0.5)
+	VFMADD231PD Y2, Y9, Y4               // v78 := fma(v76, v68, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y9
-	VFMADD231PD Y2, Y11, Y9              // v79 := math.FMA(v77, v68, 1)
-	VFMADD231PD Y3, Y4, Y9               // v80 := math.FMA(v78, v67, v79)
+	VFMADD231PD Y2, Y11, Y9              // v79 := fma(v77, v68, 1)
+	VFMADD231PD Y3, Y4, Y9               // v80 := fma(v78, v67, v79)
 	VBROADCASTSD constants<>+144(SB), Y4
-	VFMADD231PD Y3, Y9, Y4               // v81 := math.FMA(v80, v67, 1)
+	VFMADD231PD Y3, Y9, Y4               // v81 := fma(v80, v67, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y9
 	VBROADCASTSD constants<>+24(SB), Y3
-	VFMADD231PD Y9, Y1, Y3               // v82 := math.FMA(v65, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y9, Y1, Y3               // v82 := fma(v65, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y9
 	VSUBPD Y9, Y3, Y9                    // v83 := v82 - 6.755399441056767e+15
 	VSUBPD Y9, Y1, Y1                    // v84 := v65 - v83
@@ -3472,26 +3472,26 @@ formula:
 	VDIVPD Z4, Z2, Z4                    // v9 := v7 / v8
 	VMULPD Z4, Z4, Z5                    // v10 := float64(v9 * v9)
 	VMULPD Z5, Z5, Z6                    // v11 := float64(v10 * v10)
-	VMOVAPD Z23, Z7                      // v12 := math.FMA(0.09523809523809523, v11, 0.11764705882352941)
+	VMOVAPD Z23, Z7                      // v12 := fma(0.09523809523809523, v11, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z7
-	VMOVAPD Z25, Z8                      // v13 := math.FMA(0.10526315789473684, v11, 0.13333333333333333)
+	VMOVAPD Z25, Z8                      // v13 := fma(0.10526315789473684, v11, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z8
-	VFMADD213PD Z26, Z6, Z7              // v14 := math.FMA(v12, v11, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z8              // v15 := math.FMA(v13, v11, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z7              // v16 := math.FMA(v14, v11, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z8              // v17 := math.FMA(v15, v11, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z7              // v18 := math.FMA(v16, v11, 0.4)
-	VFMADD213PD Z31, Z6, Z8              // v19 := math.FMA(v17, v11, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z8               // v20 := math.FMA(v18, v10, v19)
+	VFMADD213PD Z26, Z6, Z7              // v14 := fma(v12, v11, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z8              // v15 := fma(v13, v11, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z7              // v16 := fma(v14, v11, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z8              // v17 := fma(v15, v11, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z7              // v18 := fma(v16, v11, 0.4)
+	VFMADD213PD Z31, Z6, Z8              // v19 := fma(v17, v11, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z8               // v20 := fma(v18, v10, v19)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z2, Z7                    // v21 := xor(v7, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z8, Z7               // v22 := math.FMA(v20, v10, v21)
+	VFMADD231PD Z5, Z8, Z7               // v22 := fma(v20, v10, v21)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z3, Z8                    // v23 := float64(v4 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z4, Z8               // v24 := math.FMA(v9, v22, v23)
+	VFMADD231PD Z7, Z4, Z8               // v24 := fma(v9, v22, v23)
 	VADDPD Z8, Z2, Z2                    // v25 := v7 + v24
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z3, Z2               // v26 := math.FMA(v4, 0.6931471803691238, v25)
+	VFMADD231PD Z8, Z3, Z2               // v26 := fma(v4, 0.6931471803691238, v25)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z3
@@ -3520,26 +3520,26 @@ formula:
 	VDIVPD Z7, Z8, Z7                    // v39 := v37 / v38
 	VMULPD Z7, Z7, Z5                    // v40 := float64(v39 * v39)
 	VMULPD Z5, Z5, Z6                    // v41 := float64(v40 * v40)
-	VMOVAPD Z23, Z9                      // v42 := math.FMA(0.09523809523809523, v41, 0.11764705882352941)
+	VMOVAPD Z23, Z9                      // v42 := fma(0.09523809523809523, v41, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z9
-	VMOVAPD Z25, Z10                     // v43 := math.FMA(0.10526315789473684, v41, 0.13333333333333333)
+	VMOVAPD Z25, Z10                     // v43 := fma(0.10526315789473684, v41, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z10
-	VFMADD213PD Z26, Z6, Z9              // v44 := math.FMA(v42, v41, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z10             // v45 := math.FMA(v43, v41, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z9              // v46 := math.FMA(v44, v41, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z10             // v47 := math.FMA(v45, v41, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z9              // v48 := math.FMA(v46, v41, 0.4)
-	VFMADD213PD Z31, Z6, Z10             // v49 := math.FMA(v47, v41, 0.6666666666666666)
-	VFMADD231PD Z5, Z9, Z10              // v50 := math.FMA(v48, v40, v49)
+	VFMADD213PD Z26, Z6, Z9              // v44 := fma(v42, v41, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z10             // v45 := fma(v43, v41, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z9              // v46 := fma(v44, v41, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z10             // v47 := fma(v45, v41, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z9              // v48 := fma(v46, v41, 0.4)
+	VFMADD213PD Z31, Z6, Z10             // v49 := fma(v47, v41, 0.6666666666666666)
+	VFMADD231PD Z5, Z9, Z10              // v50 := fma(v48, v40, v49)
 	VBROADCASTSD constants<>+280(SB), Z9
 	VXORPD Z9, Z8, Z9                    // v51 := xor(v37, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z10, Z9              // v52 := math.FMA(v50, v40, v51)
+	VFMADD231PD Z5, Z10, Z9              // v52 := fma(v50, v40, v51)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z4, Z10                  // v53 := float64(v34 * 1.9082149292705877e-10)
-	VFMADD231PD Z9, Z7, Z10              // v54 := math.FMA(v39, v52, v53)
+	VFMADD231PD Z9, Z7, Z10              // v54 := fma(v39, v52, v53)
 	VADDPD Z10, Z8, Z8                   // v55 := v37 + v54
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z4, Z8              // v56 := math.FMA(v34, 0.6931471803691238, v55)
+	VFMADD231PD Z10, Z4, Z8              // v56 := fma(v34, 0.6931471803691238, v55)
 	VCMPPD $17, Z20, Z1, K1, K2          // v57 := choose(v0 < 1, v56, v0)
 	VBLENDMPD Z8, Z1, K2, Z8
 	VBROADCASTSD constants<>+336(SB), Z4
@@ -3564,46 +3564,46 @@ skipv29:
 	VMINPD Z2, Z3, Z3                    // v63 := lesser(710, v62)
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+24(SB), Z1
-	VFMADD231PD Z2, Z3, Z1               // v64 := math.FMA(v63, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Z2, Z3, Z1               // v64 := fma(v63, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Z2
 	VSUBPD Z2, Z1, Z1                    // v65 := v64 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Z2
-	VFMADD231PD Z2, Z1, Z3               // v66 := math.FMA(v65, -0.6931471803691238, v63)
+	VFMADD231PD Z2, Z1, Z3               // v66 := fma(v65, -0.6931471803691238, v63)
 	VBROADCASTSD constants<>+40(SB), Z2
-	VFMADD231PD Z2, Z1, Z3               // v67 := math.FMA(v65, -1.9082149292705877e-10, v66)
+	VFMADD231PD Z2, Z1, Z3               // v67 := fma(v65, -1.9082149292705877e-10, v66)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z3, Z3, Z2                    // v68 := float64(v67 * v67)
 	VBROADCASTSD constants<>+48(SB), Z10
 	VBROADCASTSD constants<>+56(SB), Z8
-	VFMADD231PD Z2, Z10, Z8              // v69 := math.FMA(1.6059043836821613e-10, v68, 2.505210838544172e-08)
+	VFMADD231PD Z2, Z10, Z8              // v69 := fma(1.6059043836821613e-10, v68, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Z10
 	VBROADCASTSD constants<>+72(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v70 := math.FMA(2.08767569878681e-09, v68, 2.755731922398589e-07)
+	VFMADD231PD Z2, Z10, Z4              // v70 := fma(2.08767569878681e-09, v68, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v71 := math.FMA(v69, v68, 2.7557319223985893e-06)
+	VFMADD231PD Z2, Z8, Z10              // v71 := fma(v69, v68, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v72 := math.FMA(v70, v68, 2.48015873015873e-05)
+	VFMADD231PD Z2, Z4, Z8               // v72 := fma(v70, v68, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v73 := math.FMA(v71, v68, 0.0001984126984126984)
+	VFMADD231PD Z2, Z10, Z4              // v73 := fma(v71, v68, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v74 := math.FMA(v72, v68, 0.001388888888888889)
+	VFMADD231PD Z2, Z8, Z10              // v74 := fma(v72, v68, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v75 := math.FMA(v73, v68, 0.008333333333333333)
+	VFMADD231PD Z2, Z4, Z8               // v75 := fma(v73, v68, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Z4
-	VFMADD231PD Z2, Z10, Z4              // v76 := math.FMA(v74, v68, 0.041666666666666664)
+	VFMADD231PD Z2, Z10, Z4              // v76 := fma(v74, v68, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Z10
-	VFMADD231PD Z2, Z8, Z10              // v77 := math.FMA(v75, v68, 0.16666666666666666)
+	VFMADD231PD Z2, Z8, Z10              // v77 := fma(v75, v68, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Z8
-	VFMADD231PD Z2, Z4, Z8               // v78 := math.FMA(v76, v68, 0.5)
-	VFMADD213PD Z20, Z2, Z10             // v79 := math.FMA(v77, v68, 1)
-	VFMADD231PD Z3, Z8, Z10              // v80 := math.FMA(v78, v67, v79)
-	VFMADD213PD Z20, Z3, Z10             // v81 := math.FMA(v80, v67, 1)
+	VFMADD231PD Z2, Z4, Z8               // v78 := fma(v76, v68, 0.5)
+	VFMADD213PD Z20, Z2, Z10             // v79 := fma(v77, v68, 1)
+	VFMADD231PD Z3, Z8, Z10              // v80 := fma(v78, v67, v79)
+	VFMADD213PD Z20, Z3, Z10             // v81 := fma(v80, v67, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Z3
 	VBROADCASTSD constants<>+24(SB), Z8
-	VFMADD231PD Z3, Z1, Z8               // v82 := math.FMA(v65, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Z3, Z1, Z8               // v82 := fma(v65, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Z3
 	VSUBPD Z3, Z8, Z3                    // v83 := v82 - 6.755399441056767e+15
 	VSUBPD Z3, Z1, Z1                    // v84 := v65 - v83
@@ -3901,32 +3901,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v13 := float64(v12 * v12)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v16 := math.FMA(v14, v13, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v16 := fma(v14, v13, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v17 := math.FMA(v15, v13, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v17 := fma(v15, v13, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v18 := math.FMA(v16, v13, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v18 := fma(v16, v13, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v19 := math.FMA(v17, v13, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v19 := fma(v17, v13, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v20 := math.FMA(v18, v13, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v20 := fma(v18, v13, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v22 := math.FMA(v20, v12, v21)
+	VFMADD231PD Y6, Y7, Y9               // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y3, Y8                    // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Y5, Y9, Y8               // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y2, Y9                    // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Y8, Y4, Y9               // v26 := fma(v11, v24, v25)
 	VADDPD Y9, Y3, Y3                    // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y2, Y3               // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Y9, Y2, Y3               // v28 := fma(v6, 0.6931471803691238, v27)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y2
@@ -3963,32 +3963,32 @@ formula:
 	VMULPD Y5, Y5, Y7                    // v43 := float64(v42 * v42)
 	VBROADCASTSD constants<>+200(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y7, Y6, Y10              // v44 := math.FMA(0.09523809523809523, v43, 0.11764705882352941)
+	VFMADD231PD Y7, Y6, Y10              // v44 := fma(0.09523809523809523, v43, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y6
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v45 := math.FMA(0.10526315789473684, v43, 0.13333333333333333)
+	VFMADD231PD Y7, Y6, Y11              // v45 := fma(0.10526315789473684, v43, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v46 := math.FMA(v44, v43, 0.15384615384615385)
+	VFMADD231PD Y7, Y10, Y6              // v46 := fma(v44, v43, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v47 := math.FMA(v45, v43, 0.18181818181818182)
+	VFMADD231PD Y7, Y11, Y10             // v47 := fma(v45, v43, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v48 := math.FMA(v46, v43, 0.2222222222222222)
+	VFMADD231PD Y7, Y6, Y11              // v48 := fma(v46, v43, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y6
-	VFMADD231PD Y7, Y10, Y6              // v49 := math.FMA(v47, v43, 0.2857142857142857)
+	VFMADD231PD Y7, Y10, Y6              // v49 := fma(v47, v43, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y7, Y11, Y10             // v50 := math.FMA(v48, v43, 0.4)
+	VFMADD231PD Y7, Y11, Y10             // v50 := fma(v48, v43, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y7, Y6, Y11              // v51 := math.FMA(v49, v43, 0.6666666666666666)
-	VFMADD231PD Y5, Y10, Y11             // v52 := math.FMA(v50, v42, v51)
+	VFMADD231PD Y7, Y6, Y11              // v51 := fma(v49, v43, 0.6666666666666666)
+	VFMADD231PD Y5, Y10, Y11             // v52 := fma(v50, v42, v51)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y9, Y10                  // v53 := xor(v39, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y11, Y10             // v54 := math.FMA(v52, v42, v53)
+	VFMADD231PD Y5, Y11, Y10             // v54 := fma(v52, v42, v53)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y4, Y11                  // v55 := float64(v36 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y8, Y11             // v56 := math.FMA(v41, v54, v55)
+	VFMADD231PD Y10, Y8, Y11             // v56 := fma(v41, v54, v55)
 	VADDPD Y11, Y9, Y9                   // v57 := v39 + v56
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y4, Y9              // v58 := math.FMA(v36, 0.6931471803691238, v57)
+	VFMADD231PD Y11, Y4, Y9              // v58 := fma(v36, 0.6931471803691238, v57)
 	VBROADCASTSD constants<>+144(SB), Y4
 	VCMPPD $17, Y4, Y1, Y14              // v59 := choose(v2 < 1, v58, v2)
 	VBLENDVPD Y14, Y9, Y1, Y4
@@ -4092,26 +4092,26 @@ formula:
 	VDIVPD Z4, Z2, Z4                    // v11 := v9 / v10
 	VMULPD Z4, Z4, Z5                    // v12 := float64(v11 * v11)
 	VMULPD Z5, Z5, Z6                    // v13 := float64(v12 * v12)
-	VMOVAPD Z23, Z7                      // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VMOVAPD Z23, Z7                      // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z7
-	VMOVAPD Z25, Z8                      // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VMOVAPD Z25, Z8                      // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z8
-	VFMADD213PD Z26, Z6, Z7              // v16 := math.FMA(v14, v13, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z8              // v17 := math.FMA(v15, v13, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z7              // v18 := math.FMA(v16, v13, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z8              // v19 := math.FMA(v17, v13, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z7              // v20 := math.FMA(v18, v13, 0.4)
-	VFMADD213PD Z31, Z6, Z8              // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z8               // v22 := math.FMA(v20, v12, v21)
+	VFMADD213PD Z26, Z6, Z7              // v16 := fma(v14, v13, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z8              // v17 := fma(v15, v13, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z7              // v18 := fma(v16, v13, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z8              // v19 := fma(v17, v13, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z7              // v20 := fma(v18, v13, 0.4)
+	VFMADD213PD Z31, Z6, Z8              // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z8               // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z2, Z7                    // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z8, Z7               // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Z5, Z8, Z7               // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z3, Z8                    // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z4, Z8               // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Z7, Z4, Z8               // v26 := fma(v11, v24, v25)
 	VADDPD Z8, Z2, Z2                    // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z3, Z2               // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Z8, Z3, Z2               // v28 := fma(v6, 0.6931471803691238, v27)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z3
@@ -4140,26 +4140,26 @@ formula:
 	VDIVPD Z7, Z8, Z7                    // v41 := v39 / v40
 	VMULPD Z7, Z7, Z5                    // v42 := float64(v41 * v41)
 	VMULPD Z5, Z5, Z6                    // v43 := float64(v42 * v42)
-	VMOVAPD Z23, Z9                      // v44 := math.FMA(0.09523809523809523, v43, 0.11764705882352941)
+	VMOVAPD Z23, Z9                      // v44 := fma(0.09523809523809523, v43, 0.11764705882352941)
 	VFMADD231PD Z6, Z22, Z9
-	VMOVAPD Z25, Z10                     // v45 := math.FMA(0.10526315789473684, v43, 0.13333333333333333)
+	VMOVAPD Z25, Z10                     // v45 := fma(0.10526315789473684, v43, 0.13333333333333333)
 	VFMADD231PD Z6, Z24, Z10
-	VFMADD213PD Z26, Z6, Z9              // v46 := math.FMA(v44, v43, 0.15384615384615385)
-	VFMADD213PD Z27, Z6, Z10             // v47 := math.FMA(v45, v43, 0.18181818181818182)
-	VFMADD213PD Z28, Z6, Z9              // v48 := math.FMA(v46, v43, 0.2222222222222222)
-	VFMADD213PD Z29, Z6, Z10             // v49 := math.FMA(v47, v43, 0.2857142857142857)
-	VFMADD213PD Z30, Z6, Z9              // v50 := math.FMA(v48, v43, 0.4)
-	VFMADD213PD Z31, Z6, Z10             // v51 := math.FMA(v49, v43, 0.6666666666666666)
-	VFMADD231PD Z5, Z9, Z10              // v52 := math.FMA(v50, v42, v51)
+	VFMADD213PD Z26, Z6, Z9              // v46 := fma(v44, v43, 0.15384615384615385)
+	VFMADD213PD Z27, Z6, Z10             // v47 := fma(v45, v43, 0.18181818181818182)
+	VFMADD213PD Z28, Z6, Z9              // v48 := fma(v46, v43, 0.2222222222222222)
+	VFMADD213PD Z29, Z6, Z10             // v49 := fma(v47, v43, 0.2857142857142857)
+	VFMADD213PD Z30, Z6, Z9              // v50 := fma(v48, v43, 0.4)
+	VFMADD213PD Z31, Z6, Z10             // v51 := fma(v49, v43, 0.6666666666666666)
+	VFMADD231PD Z5, Z9, Z10              // v52 := fma(v50, v42, v51)
 	VBROADCASTSD constants<>+280(SB), Z9
 	VXORPD Z9, Z8, Z9                    // v53 := xor(v39, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z10, Z9              // v54 := math.FMA(v52, v42, v53)
+	VFMADD231PD Z5, Z10, Z9              // v54 := fma(v52, v42, v53)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z4, Z10                  // v55 := float64(v36 * 1.9082149292705877e-10)
-	VFMADD231PD Z9, Z7, Z10              // v56 := math.FMA(v41, v54, v55)
+	VFMADD231PD Z9, Z7, Z10              // v56 := fma(v41, v54, v55)
 	VADDPD Z10, Z8, Z8                   // v57 := v39 + v56
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z4, Z8              // v58 := math.FMA(v36, 0.6931471803691238, v57)
+	VFMADD231PD Z10, Z4, Z8              // v58 := fma(v36, 0.6931471803691238, v57)
 	VCMPPD $17, Z20, Z1, K1, K2          // v59 := choose(v2 < 1, v58, v2)
 	VBLENDMPD Z8, Z1, K2, Z8
 	VBROADCASTSD constants<>+344(SB), Z4
@@ -4349,48 +4349,48 @@ formula:
 	VMINPD Y2, Y3, Y3                    // v2 := lesser(710, v1)
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+24(SB), Y4
-	VFMADD231PD Y2, Y3, Y4               // v3 := math.FMA(v2, 1.4426950408889634, 6.755399441056767e+15)
+	VFMADD231PD Y2, Y3, Y4               // v3 := fma(v2, 1.4426950408889634, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y2
 	VSUBPD Y2, Y4, Y4                    // v4 := v3 - 6.755399441056767e+15
 	VBROADCASTSD constants<>+32(SB), Y2
-	VFMADD231PD Y2, Y4, Y3               // v5 := math.FMA(v4, -0.6931471803691238, v2)
+	VFMADD231PD Y2, Y4, Y3               // v5 := fma(v4, -0.6931471803691238, v2)
 	VBROADCASTSD constants<>+40(SB), Y2
-	VFMADD231PD Y2, Y4, Y3               // v6 := math.FMA(v4, -1.9082149292705877e-10, v5)
+	VFMADD231PD Y2, Y4, Y3               // v6 := fma(v4, -1.9082149292705877e-10, v5)
 
 	// exp: Taylor's series to r^13
 	VMULPD Y3, Y3, Y2                    // v7 := float64(v6 * v6)
 	VBROADCASTSD constants<>+48(SB), Y5
 	VBROADCASTSD constants<>+56(SB), Y6
-	VFMADD231PD Y2, Y5, Y6               // v8 := math.FMA(1.6059043836821613e-10, v7, 2.505210838544172e-08)
+	VFMADD231PD Y2, Y5, Y6               // v8 := fma(1.6059043836821613e-10, v7, 2.505210838544172e-08)
 	VBROADCASTSD constants<>+64(SB), Y5
 	VBROADCASTSD constants<>+72(SB), Y7
-	VFMADD231PD Y2, Y5, Y7               // v9 := math.FMA(2.08767569878681e-09, v7, 2.755731922398589e-07)
+	VFMADD231PD Y2, Y5, Y7               // v9 := fma(2.08767569878681e-09, v7, 2.755731922398589e-07)
 	VBROADCASTSD constants<>+80(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v10 := math.FMA(v8, v7, 2.7557319223985893e-06)
+	VFMADD231PD Y2, Y6, Y5               // v10 := fma(v8, v7, 2.7557319223985893e-06)
 	VBROADCASTSD constants<>+88(SB), Y6
-	VFMADD231PD Y2, Y7, Y6               // v11 := math.FMA(v9, v7, 2.48015873015873e-05)
+	VFMADD231PD Y2, Y7, Y6               // v11 := fma(v9, v7, 2.48015873015873e-05)
 	VBROADCASTSD constants<>+96(SB), Y7
-	VFMADD231PD Y2, Y5, Y7               // v12 := math.FMA(v10, v7, 0.0001984126984126984)
+	VFMADD231PD Y2, Y5, Y7               // v12 := fma(v10, v7, 0.0001984126984126984)
 	VBROADCASTSD constants<>+104(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v13 := math.FMA(v11, v7, 0.001388888888888889)
+	VFMADD231PD Y2, Y6, Y5               // v13 := fma(v11, v7, 0.001388888888888889)
 	VBROADCASTSD constants<>+112(SB), Y6
-	VFMADD231PD Y2, Y7, Y6               // v14 := math.FMA(v12, v7, 0.008333333333333333)
+	VFMADD231PD Y2, Y7, Y6               // v14 := fma(v12, v7, 0.008333333333333333)
 	VBROADCASTSD constants<>+120(SB), Y7
-	VFMADD231PD Y2, Y5, Y7               // v15 := math.FMA(v13, v7, 0.041666666666666664)
+	VFMADD231PD Y2, Y5, Y7               // v15 := fma(v13, v7, 0.041666666666666664)
 	VBROADCASTSD constants<>+128(SB), Y5
-	VFMADD231PD Y2, Y6, Y5               // v16 := math.FMA(v14, v7, 0.16666666666666666)
+	VFMADD231PD Y2, Y6, Y5               // v16 := fma(v14, v7, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Y6
-	VFMADD231PD Y2, Y7, Y6               // v17 := math.FMA(v15, v7, 0.5)
+	VFMADD231PD Y2, Y7, Y6               // v17 := fma(v15, v7, 0.5)
 	VBROADCASTSD constants<>+144(SB), Y7
-	VFMADD231PD Y2, Y5, Y7               // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Y3, Y6, Y7               // v19 := math.FMA(v17, v6, v18)
+	VFMADD231PD Y2, Y5, Y7               // v18 := fma(v16, v7, 1)
+	VFMADD231PD Y3, Y6, Y7               // v19 := fma(v17, v6, v18)
 	VBROADCASTSD constants<>+144(SB), Y6
-	VFMADD231PD Y3, Y7, Y6               // v20 := math.FMA(v19, v6, 1)
+	VFMADD231PD Y3, Y7, Y6               // v20 := fma(v19, v6, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Y7
 	VBROADCASTSD constants<>+24(SB), Y3
-	VFMADD231PD Y7, Y4, Y3               // v21 := math.FMA(v4, 0.5, 6.755399441056767e+15)
+	VFMADD231PD Y7, Y4, Y3               // v21 := fma(v4, 0.5, 6.755399441056767e+15)
 	VBROADCASTSD constants<>+24(SB), Y7
 	VSUBPD Y7, Y3, Y7                    // v22 := v21 - 6.755399441056767e+15
 	VSUBPD Y7, Y4, Y4                    // v23 := v4 - v22
@@ -4482,36 +4482,36 @@ formula:
 	// exp: clamp to where the result is 0 or +Inf, and split into k ln 2 + r with |r| <= ln(2)/2
 	VMAXPD Z2, Z15, Z2                   // v1 := greater(-746, v0)
 	VMINPD Z2, Z16, Z2                   // v2 := lesser(710, v1)
-	VMOVAPD Z18, Z3                      // v3 := math.FMA(v2, 1.4426950408889634, 6.755399441056767e+15)
+	VMOVAPD Z18, Z3                      // v3 := fma(v2, 1.4426950408889634, 6.755399441056767e+15)
 	VFMADD231PD Z17, Z2, Z3
 	VSUBPD Z18, Z3, Z3                   // v4 := v3 - 6.755399441056767e+15
-	VFMADD231PD Z19, Z3, Z2              // v5 := math.FMA(v4, -0.6931471803691238, v2)
-	VFMADD231PD Z20, Z3, Z2              // v6 := math.FMA(v4, -1.9082149292705877e-10, v5)
+	VFMADD231PD Z19, Z3, Z2              // v5 := fma(v4, -0.6931471803691238, v2)
+	VFMADD231PD Z20, Z3, Z2              // v6 := fma(v4, -1.9082149292705877e-10, v5)
 
 	// exp: Taylor's series to r^13
 	VMULPD Z2, Z2, Z4                    // v7 := float64(v6 * v6)
-	VMOVAPD Z22, Z5                      // v8 := math.FMA(1.6059043836821613e-10, v7, 2.505210838544172e-08)
+	VMOVAPD Z22, Z5                      // v8 := fma(1.6059043836821613e-10, v7, 2.505210838544172e-08)
 	VFMADD231PD Z4, Z21, Z5
-	VMOVAPD Z24, Z6                      // v9 := math.FMA(2.08767569878681e-09, v7, 2.755731922398589e-07)
+	VMOVAPD Z24, Z6                      // v9 := fma(2.08767569878681e-09, v7, 2.755731922398589e-07)
 	VFMADD231PD Z4, Z23, Z6
-	VFMADD213PD Z25, Z4, Z5              // v10 := math.FMA(v8, v7, 2.7557319223985893e-06)
-	VFMADD213PD Z26, Z4, Z6              // v11 := math.FMA(v9, v7, 2.48015873015873e-05)
-	VFMADD213PD Z27, Z4, Z5              // v12 := math.FMA(v10, v7, 0.0001984126984126984)
-	VFMADD213PD Z28, Z4, Z6              // v13 := math.FMA(v11, v7, 0.001388888888888889)
-	VFMADD213PD Z29, Z4, Z5              // v14 := math.FMA(v12, v7, 0.008333333333333333)
-	VFMADD213PD Z30, Z4, Z6              // v15 := math.FMA(v13, v7, 0.041666666666666664)
-	VFMADD213PD Z31, Z4, Z5              // v16 := math.FMA(v14, v7, 0.16666666666666666)
+	VFMADD213PD Z25, Z4, Z5              // v10 := fma(v8, v7, 2.7557319223985893e-06)
+	VFMADD213PD Z26, Z4, Z6              // v11 := fma(v9, v7, 2.48015873015873e-05)
+	VFMADD213PD Z27, Z4, Z5              // v12 := fma(v10, v7, 0.0001984126984126984)
+	VFMADD213PD Z28, Z4, Z6              // v13 := fma(v11, v7, 0.001388888888888889)
+	VFMADD213PD Z29, Z4, Z5              // v14 := fma(v12, v7, 0.008333333333333333)
+	VFMADD213PD Z30, Z4, Z6              // v15 := fma(v13, v7, 0.041666666666666664)
+	VFMADD213PD Z31, Z4, Z5              // v16 := fma(v14, v7, 0.16666666666666666)
 	VBROADCASTSD constants<>+136(SB), Z7
-	VFMADD231PD Z4, Z6, Z7               // v17 := math.FMA(v15, v7, 0.5)
+	VFMADD231PD Z4, Z6, Z7               // v17 := fma(v15, v7, 0.5)
 	VBROADCASTSD constants<>+144(SB), Z6
-	VFMADD231PD Z4, Z5, Z6               // v18 := math.FMA(v16, v7, 1)
-	VFMADD231PD Z2, Z7, Z6               // v19 := math.FMA(v17, v6, v18)
+	VFMADD231PD Z4, Z5, Z6               // v18 := fma(v16, v7, 1)
+	VFMADD231PD Z2, Z7, Z6               // v19 := fma(v17, v6, v18)
 	VBROADCASTSD constants<>+144(SB), Z7
-	VFMADD231PD Z2, Z6, Z7               // v20 := math.FMA(v19, v6, 1)
+	VFMADD231PD Z2, Z6, Z7               // v20 := fma(v19, v6, 1)
 
 	// exp: multiply by 2^k in two halves, so that subnormal results are rounded once
 	VBROADCASTSD constants<>+136(SB), Z6
-	VFMADD213PD Z18, Z3, Z6              // v21 := math.FMA(v4, 0.5, 6.755399441056767e+15)
+	VFMADD213PD Z18, Z3, Z6              // v21 := fma(v4, 0.5, 6.755399441056767e+15)
 	VSUBPD Z18, Z6, Z2                   // v22 := v21 - 6.755399441056767e+15
 	VSUBPD Z2, Z3, Z3                    // v23 := v4 - v22
 	VADDPD Z18, Z3, Z3                   // v24 := v23 + 6.755399441056767e+15
@@ -4607,32 +4607,32 @@ formula:
 	VMULPD Y7, Y7, Y8                    // v13 := float64(v12 * v12)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v16 := math.FMA(v14, v13, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v16 := fma(v14, v13, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v17 := math.FMA(v15, v13, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v17 := fma(v15, v13, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v18 := math.FMA(v16, v13, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v18 := fma(v16, v13, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v19 := math.FMA(v17, v13, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v19 := fma(v17, v13, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v20 := math.FMA(v18, v13, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v20 := fma(v18, v13, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Y7, Y10, Y11             // v22 := math.FMA(v20, v12, v21)
+	VFMADD231PD Y8, Y9, Y11              // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Y7, Y10, Y11             // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y4, Y10                  // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y11, Y10             // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Y7, Y11, Y10             // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y5, Y11                  // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y6, Y11             // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Y10, Y6, Y11             // v26 := fma(v11, v24, v25)
 	VADDPD Y11, Y4, Y4                   // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y5, Y4              // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Y11, Y5, Y4              // v28 := fma(v6, 0.6931471803691238, v27)
 	VMULPD Y2, Y2, Y2                    // v29 := float64(v1 * v1)
 	VBROADCASTSD precision+56(FP), Y5
 	VMULPD Y5, Y2, Y2                    // v30 := float64(v29 * precision)
@@ -4649,17 +4649,17 @@ formula:
 	VMULPD Y5, Y5, Y11                   // v37 := float64(v36 * v36)
 	VBROADCASTSD constants<>+360(SB), Y6
 	VBROADCASTSD constants<>+368(SB), Y10
-	VFMADD231PD Y11, Y6, Y10             // v38 := math.FMA(0.00641025641025641, v37, 0.0008417508417508417)
+	VFMADD231PD Y11, Y6, Y10             // v38 := fma(0.00641025641025641, v37, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y6
 	VBROADCASTSD constants<>+384(SB), Y7
-	VFMADD231PD Y11, Y6, Y7              // v39 := math.FMA(-0.0019175269175269176, v37, -0.0005952380952380953)
+	VFMADD231PD Y11, Y6, Y7              // v39 := fma(-0.0019175269175269176, v37, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y6
-	VFMADD231PD Y11, Y10, Y6             // v40 := math.FMA(v38, v37, 0.0007936507936507937)
+	VFMADD231PD Y11, Y10, Y6             // v40 := fma(v38, v37, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y10
-	VFMADD231PD Y11, Y7, Y10             // v41 := math.FMA(v39, v37, -0.002777777777777778)
+	VFMADD231PD Y11, Y7, Y10             // v41 := fma(v39, v37, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y7
-	VFMADD231PD Y11, Y6, Y7              // v42 := math.FMA(v40, v37, 0.08333333333333333)
-	VFMADD231PD Y5, Y10, Y7              // v43 := math.FMA(v41, v36, v42)
+	VFMADD231PD Y11, Y6, Y7              // v42 := fma(v40, v37, 0.08333333333333333)
+	VFMADD231PD Y5, Y10, Y7              // v43 := fma(v41, v36, v42)
 	VMULPD Y7, Y4, Y4                    // v44 := float64(v35 * v43)
 	VBROADCASTSD constants<>+416(SB), Y7
 	VCMPPD $17, Y7, Y2, Y14              // v45 := v44; if v30 < 10 {
@@ -4694,37 +4694,37 @@ formula:
 	VMULPD Y6, Y6, Y11                   // v57 := float64(v56 * v56)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y11, Y9, Y8              // v58 := math.FMA(0.09523809523809523, v57, 0.11764705882352941)
+	VFMADD231PD Y11, Y9, Y8              // v58 := fma(0.09523809523809523, v57, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y12
-	VFMADD231PD Y11, Y9, Y12             // v59 := math.FMA(0.10526315789473684, v57, 0.13333333333333333)
+	VFMADD231PD Y11, Y9, Y12             // v59 := fma(0.10526315789473684, v57, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y11, Y8, Y9              // v60 := math.FMA(v58, v57, 0.15384615384615385)
+	VFMADD231PD Y11, Y8, Y9              // v60 := fma(v58, v57, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y11, Y12, Y8             // v61 := math.FMA(v59, v57, 0.18181818181818182)
+	VFMADD231PD Y11, Y12, Y8             // v61 := fma(v59, v57, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y12
-	VFMADD231PD Y11, Y9, Y12             // v62 := math.FMA(v60, v57, 0.2222222222222222)
+	VFMADD231PD Y11, Y9, Y12             // v62 := fma(v60, v57, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y11, Y8, Y9              // v63 := math.FMA(v61, v57, 0.2857142857142857)
+	VFMADD231PD Y11, Y8, Y9              // v63 := fma(v61, v57, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y11, Y12, Y8             // v64 := math.FMA(v62, v57, 0.4)
+	VFMADD231PD Y11, Y12, Y8             // v64 := fma(v62, v57, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y12
-	VFMADD231PD Y11, Y9, Y12             // v65 := math.FMA(v63, v57, 0.6666666666666666)
-	VFMADD231PD Y6, Y8, Y12              // v66 := math.FMA(v64, v56, v65)
+	VFMADD231PD Y11, Y9, Y12             // v65 := fma(v63, v57, 0.6666666666666666)
+	VFMADD231PD Y6, Y8, Y12              // v66 := fma(v64, v56, v65)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y7, Y8                    // v67 := xor(v53, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y6, Y12, Y8              // v68 := math.FMA(v66, v56, v67)
+	VFMADD231PD Y6, Y12, Y8              // v68 := fma(v66, v56, v67)
 	VBROADCASTSD constants<>+288(SB), Y12
 	VMULPD Y12, Y10, Y12                 // v69 := float64(v50 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y5, Y12              // v70 := math.FMA(v55, v68, v69)
+	VFMADD231PD Y8, Y5, Y12              // v70 := fma(v55, v68, v69)
 	VADDPD Y12, Y7, Y7                   // v71 := v53 + v70
 	VBROADCASTSD constants<>+296(SB), Y12
-	VFMADD231PD Y12, Y10, Y7             // v72 := math.FMA(v50, 0.6931471803691238, v71)
+	VFMADD231PD Y12, Y10, Y7             // v72 := fma(v50, 0.6931471803691238, v71)
 	VBROADCASTSD constants<>+424(SB), Y10
 	VADDPD Y10, Y2, Y10                  // v73 := v30 + 9.5
 	VBROADCASTSD constants<>+432(SB), Y12
 	VSUBPD Y2, Y12, Y12                  // v74 := -10 - v30
-	VFMADD231PD Y10, Y7, Y12             // v75 := math.FMA(v72, v73, v74)
+	VFMADD231PD Y10, Y7, Y12             // v75 := fma(v72, v73, v74)
 	VBROADCASTSD constants<>+440(SB), Y7
 	VADDPD Y7, Y2, Y7                    // v76 := v30 + 9
 	VMULPD Y7, Y2, Y7                    // v77 := float64(v30 * v76)
@@ -4764,32 +4764,32 @@ formula:
 	VMULPD Y8, Y8, Y6                    // v96 := float64(v95 * v95)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y11
-	VFMADD231PD Y6, Y9, Y11              // v97 := math.FMA(0.09523809523809523, v96, 0.11764705882352941)
+	VFMADD231PD Y6, Y9, Y11              // v97 := fma(0.09523809523809523, v96, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y13
-	VFMADD231PD Y6, Y9, Y13              // v98 := math.FMA(0.10526315789473684, v96, 0.13333333333333333)
+	VFMADD231PD Y6, Y9, Y13              // v98 := fma(0.10526315789473684, v96, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y6, Y11, Y9              // v99 := math.FMA(v97, v96, 0.15384615384615385)
+	VFMADD231PD Y6, Y11, Y9              // v99 := fma(v97, v96, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y11
-	VFMADD231PD Y6, Y13, Y11             // v100 := math.FMA(v98, v96, 0.18181818181818182)
+	VFMADD231PD Y6, Y13, Y11             // v100 := fma(v98, v96, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y13
-	VFMADD231PD Y6, Y9, Y13              // v101 := math.FMA(v99, v96, 0.2222222222222222)
+	VFMADD231PD Y6, Y9, Y13              // v101 := fma(v99, v96, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y6, Y11, Y9              // v102 := math.FMA(v100, v96, 0.2857142857142857)
+	VFMADD231PD Y6, Y11, Y9              // v102 := fma(v100, v96, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y11
-	VFMADD231PD Y6, Y13, Y11             // v103 := math.FMA(v101, v96, 0.4)
+	VFMADD231PD Y6, Y13, Y11             // v103 := fma(v101, v96, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y13
-	VFMADD231PD Y6, Y9, Y13              // v104 := math.FMA(v102, v96, 0.6666666666666666)
-	VFMADD231PD Y8, Y11, Y13             // v105 := math.FMA(v103, v95, v104)
+	VFMADD231PD Y6, Y9, Y13              // v104 := fma(v102, v96, 0.6666666666666666)
+	VFMADD231PD Y8, Y11, Y13             // v105 := fma(v103, v95, v104)
 	VBROADCASTSD constants<>+280(SB), Y11
 	VXORPD Y11, Y10, Y11                 // v106 := xor(v92, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y8, Y13, Y11             // v107 := math.FMA(v105, v95, v106)
+	VFMADD231PD Y8, Y13, Y11             // v107 := fma(v105, v95, v106)
 	VBROADCASTSD constants<>+288(SB), Y13
 	VMULPD Y13, Y7, Y13                  // v108 := float64(v89 * 1.9082149292705877e-10)
-	VFMADD231PD Y11, Y5, Y13             // v109 := math.FMA(v94, v107, v108)
+	VFMADD231PD Y11, Y5, Y13             // v109 := fma(v94, v107, v108)
 	VADDPD Y13, Y10, Y10                 // v110 := v92 + v109
 	VBROADCASTSD constants<>+296(SB), Y13
-	VFMADD231PD Y13, Y7, Y10             // v111 := math.FMA(v89, 0.6931471803691238, v110)
+	VFMADD231PD Y13, Y7, Y10             // v111 := fma(v89, 0.6931471803691238, v110)
 	VSUBPD Y10, Y12, Y12                 // v112 := v75 - v111
 	VBROADCASTSD constants<>+416(SB), Y10
 	VADDPD Y10, Y2, Y10                  // v113 := v30 + 10
@@ -4801,17 +4801,17 @@ formula:
 	VMULPD Y10, Y10, Y13                 // v116 := float64(v115 * v115)
 	VBROADCASTSD constants<>+360(SB), Y5
 	VBROADCASTSD constants<>+368(SB), Y11
-	VFMADD231PD Y13, Y5, Y11             // v117 := math.FMA(0.00641025641025641, v116, 0.0008417508417508417)
+	VFMADD231PD Y13, Y5, Y11             // v117 := fma(0.00641025641025641, v116, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y5
 	VBROADCASTSD constants<>+384(SB), Y8
-	VFMADD231PD Y13, Y5, Y8              // v118 := math.FMA(-0.0019175269175269176, v116, -0.0005952380952380953)
+	VFMADD231PD Y13, Y5, Y8              // v118 := fma(-0.0019175269175269176, v116, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y5
-	VFMADD231PD Y13, Y11, Y5             // v119 := math.FMA(v117, v116, 0.0007936507936507937)
+	VFMADD231PD Y13, Y11, Y5             // v119 := fma(v117, v116, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y11
-	VFMADD231PD Y13, Y8, Y11             // v120 := math.FMA(v118, v116, -0.002777777777777778)
+	VFMADD231PD Y13, Y8, Y11             // v120 := fma(v118, v116, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y8
-	VFMADD231PD Y13, Y5, Y8              // v121 := math.FMA(v119, v116, 0.08333333333333333)
-	VFMADD231PD Y10, Y11, Y8             // v122 := math.FMA(v120, v115, v121)
+	VFMADD231PD Y13, Y5, Y8              // v121 := fma(v119, v116, 0.08333333333333333)
+	VFMADD231PD Y10, Y11, Y8             // v122 := fma(v120, v115, v121)
 	VMULPD Y8, Y7, Y7                    // v123 := float64(v114 * v122)
 	VADDPD Y7, Y12, Y12                  // v124 := v112 + v123
 	VADDPD Y2, Y12, Y12                  // v125 := v124 + v30
@@ -4839,35 +4839,35 @@ formula:
 	VMULPD Y10, Y10, Y5                  // v136 := float64(v135 * v135)
 	VBROADCASTSD constants<>+200(SB), Y13
 	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD231PD Y5, Y13, Y9              // v137 := math.FMA(0.09523809523809523, v136, 0.11764705882352941)
+	VFMADD231PD Y5, Y13, Y9              // v137 := fma(0.09523809523809523, v136, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y13
 	VBROADCASTSD constants<>+224(SB), Y6
-	VFMADD231PD Y5, Y13, Y6              // v138 := math.FMA(0.10526315789473684, v136, 0.13333333333333333)
+	VFMADD231PD Y5, Y13, Y6              // v138 := fma(0.10526315789473684, v136, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y13
-	VFMADD231PD Y5, Y9, Y13              // v139 := math.FMA(v137, v136, 0.15384615384615385)
+	VFMADD231PD Y5, Y9, Y13              // v139 := fma(v137, v136, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y9
-	VFMADD231PD Y5, Y6, Y9               // v140 := math.FMA(v138, v136, 0.18181818181818182)
+	VFMADD231PD Y5, Y6, Y9               // v140 := fma(v138, v136, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y6
-	VFMADD231PD Y5, Y13, Y6              // v141 := math.FMA(v139, v136, 0.2222222222222222)
+	VFMADD231PD Y5, Y13, Y6              // v141 := fma(v139, v136, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y13
-	VFMADD231PD Y5, Y9, Y13              // v142 := math.FMA(v140, v136, 0.2857142857142857)
+	VFMADD231PD Y5, Y9, Y13              // v142 := fma(v140, v136, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y9
-	VFMADD231PD Y5, Y6, Y9               // v143 := math.FMA(v141, v136, 0.4)
+	VFMADD231PD Y5, Y6, Y9               // v143 := fma(v141, v136, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y6
-	VFMADD231PD Y5, Y13, Y6              // v144 := math.FMA(v142, v136, 0.6666666666666666)
-	VFMADD231PD Y10, Y9, Y6              // v145 := math.FMA(v143, v135, v144)
+	VFMADD231PD Y5, Y13, Y6              // v144 := fma(v142, v136, 0.6666666666666666)
+	VFMADD231PD Y10, Y9, Y6              // v145 := fma(v143, v135, v144)
 	VBROADCASTSD constants<>+280(SB), Y9
 	VXORPD Y9, Y7, Y9                    // v146 := xor(v132, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y10, Y6, Y9              // v147 := math.FMA(v145, v135, v146)
+	VFMADD231PD Y10, Y6, Y9              // v147 := fma(v145, v135, v146)
 	VBROADCASTSD constants<>+288(SB), Y6
 	VMULPD Y6, Y8, Y6                    // v148 := float64(v129 * 1.9082149292705877e-10)
-	VFMADD231PD Y9, Y11, Y6              // v149 := math.FMA(v134, v147, v148)
+	VFMADD231PD Y9, Y11, Y6              // v149 := fma(v134, v147, v148)
 	VADDPD Y6, Y7, Y7                    // v150 := v132 + v149
 	VBROADCASTSD constants<>+296(SB), Y6
-	VFMADD231PD Y6, Y8, Y7               // v151 := math.FMA(v129, 0.6931471803691238, v150)
+	VFMADD231PD Y6, Y8, Y7               // v151 := fma(v129, 0.6931471803691238, v150)
 	VBROADCASTSD constants<>+136(SB), Y8
 	VSUBPD Y2, Y8, Y8                    // v152 := 0.5 - v30
-	VFMADD231PD Y8, Y7, Y12              // v153 := math.FMA(v151, v152, v125)
+	VFMADD231PD Y8, Y7, Y12              // v153 := fma(v151, v152, v125)
 	VBROADCASTSD constants<>+416(SB), Y7
 	VCMPPD $17, Y7, Y2, Y14              // v45 = v153 }
 	VBLENDVPD Y14, Y12, Y4, Y4
@@ -4969,28 +4969,28 @@ formula:
 	VDIVPD Z6, Z4, Z6                    // v11 := v9 / v10
 	VMULPD Z6, Z6, Z7                    // v12 := float64(v11 * v11)
 	VMULPD Z7, Z7, Z8                    // v13 := float64(v12 * v12)
-	VMOVAPD Z25, Z9                      // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VMOVAPD Z25, Z9                      // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VFMADD231PD Z8, Z24, Z9
-	VMOVAPD Z27, Z10                     // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VMOVAPD Z27, Z10                     // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VFMADD231PD Z8, Z26, Z10
-	VFMADD213PD Z28, Z8, Z9              // v16 := math.FMA(v14, v13, 0.15384615384615385)
-	VFMADD213PD Z29, Z8, Z10             // v17 := math.FMA(v15, v13, 0.18181818181818182)
-	VFMADD213PD Z30, Z8, Z9              // v18 := math.FMA(v16, v13, 0.2222222222222222)
-	VFMADD213PD Z31, Z8, Z10             // v19 := math.FMA(v17, v13, 0.2857142857142857)
+	VFMADD213PD Z28, Z8, Z9              // v16 := fma(v14, v13, 0.15384615384615385)
+	VFMADD213PD Z29, Z8, Z10             // v17 := fma(v15, v13, 0.18181818181818182)
+	VFMADD213PD Z30, Z8, Z9              // v18 := fma(v16, v13, 0.2222222222222222)
+	VFMADD213PD Z31, Z8, Z10             // v19 := fma(v17, v13, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z11
-	VFMADD231PD Z8, Z9, Z11              // v20 := math.FMA(v18, v13, 0.4)
+	VFMADD231PD Z8, Z9, Z11              // v20 := fma(v18, v13, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z8, Z10, Z9              // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Z7, Z11, Z9              // v22 := math.FMA(v20, v12, v21)
+	VFMADD231PD Z8, Z10, Z9              // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Z7, Z11, Z9              // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z4, Z11                  // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z9, Z11              // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Z7, Z9, Z11              // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z5, Z9                    // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z6, Z9              // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Z11, Z6, Z9              // v26 := fma(v11, v24, v25)
 	VADDPD Z9, Z4, Z4                    // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z5, Z4               // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Z9, Z5, Z4               // v28 := fma(v6, 0.6931471803691238, v27)
 	VMULPD Z2, Z2, Z2                    // v29 := float64(v1 * v1)
 	VBROADCASTSD precision+56(FP), Z5
 	VMULPD Z5, Z2, Z2                    // v30 := float64(v29 * precision)
@@ -5005,17 +5005,17 @@ formula:
 	VMULPD Z5, Z5, Z9                    // v37 := float64(v36 * v36)
 	VBROADCASTSD constants<>+360(SB), Z6
 	VBROADCASTSD constants<>+368(SB), Z11
-	VFMADD231PD Z9, Z6, Z11              // v38 := math.FMA(0.00641025641025641, v37, 0.0008417508417508417)
+	VFMADD231PD Z9, Z6, Z11              // v38 := fma(0.00641025641025641, v37, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z6
 	VBROADCASTSD constants<>+384(SB), Z7
-	VFMADD231PD Z9, Z6, Z7               // v39 := math.FMA(-0.0019175269175269176, v37, -0.0005952380952380953)
+	VFMADD231PD Z9, Z6, Z7               // v39 := fma(-0.0019175269175269176, v37, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z6
-	VFMADD231PD Z9, Z11, Z6              // v40 := math.FMA(v38, v37, 0.0007936507936507937)
+	VFMADD231PD Z9, Z11, Z6              // v40 := fma(v38, v37, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z11
-	VFMADD231PD Z9, Z7, Z11              // v41 := math.FMA(v39, v37, -0.002777777777777778)
+	VFMADD231PD Z9, Z7, Z11              // v41 := fma(v39, v37, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z7
-	VFMADD231PD Z9, Z6, Z7               // v42 := math.FMA(v40, v37, 0.08333333333333333)
-	VFMADD231PD Z5, Z11, Z7              // v43 := math.FMA(v41, v36, v42)
+	VFMADD231PD Z9, Z6, Z7               // v42 := fma(v40, v37, 0.08333333333333333)
+	VFMADD231PD Z5, Z11, Z7              // v43 := fma(v41, v36, v42)
 	VMULPD Z7, Z4, Z4                    // v44 := float64(v35 * v43)
 	VBROADCASTSD constants<>+416(SB), Z7
 	VCMPPD $17, Z7, Z2, K1, K2           // v45 := v44; if v30 < 10 {
@@ -5041,33 +5041,33 @@ formula:
 	VDIVPD Z5, Z7, Z5                    // v55 := v53 / v54
 	VMULPD Z5, Z5, Z6                    // v56 := float64(v55 * v55)
 	VMULPD Z6, Z6, Z9                    // v57 := float64(v56 * v56)
-	VMOVAPD Z25, Z10                     // v58 := math.FMA(0.09523809523809523, v57, 0.11764705882352941)
+	VMOVAPD Z25, Z10                     // v58 := fma(0.09523809523809523, v57, 0.11764705882352941)
 	VFMADD231PD Z9, Z24, Z10
-	VMOVAPD Z27, Z8                      // v59 := math.FMA(0.10526315789473684, v57, 0.13333333333333333)
+	VMOVAPD Z27, Z8                      // v59 := fma(0.10526315789473684, v57, 0.13333333333333333)
 	VFMADD231PD Z9, Z26, Z8
-	VFMADD213PD Z28, Z9, Z10             // v60 := math.FMA(v58, v57, 0.15384615384615385)
-	VFMADD213PD Z29, Z9, Z8              // v61 := math.FMA(v59, v57, 0.18181818181818182)
-	VFMADD213PD Z30, Z9, Z10             // v62 := math.FMA(v60, v57, 0.2222222222222222)
-	VFMADD213PD Z31, Z9, Z8              // v63 := math.FMA(v61, v57, 0.2857142857142857)
+	VFMADD213PD Z28, Z9, Z10             // v60 := fma(v58, v57, 0.15384615384615385)
+	VFMADD213PD Z29, Z9, Z8              // v61 := fma(v59, v57, 0.18181818181818182)
+	VFMADD213PD Z30, Z9, Z10             // v62 := fma(v60, v57, 0.2222222222222222)
+	VFMADD213PD Z31, Z9, Z8              // v63 := fma(v61, v57, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z12
-	VFMADD231PD Z9, Z10, Z12             // v64 := math.FMA(v62, v57, 0.4)
+	VFMADD231PD Z9, Z10, Z12             // v64 := fma(v62, v57, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z10
-	VFMADD231PD Z9, Z8, Z10              // v65 := math.FMA(v63, v57, 0.6666666666666666)
-	VFMADD231PD Z6, Z12, Z10             // v66 := math.FMA(v64, v56, v65)
+	VFMADD231PD Z9, Z8, Z10              // v65 := fma(v63, v57, 0.6666666666666666)
+	VFMADD231PD Z6, Z12, Z10             // v66 := fma(v64, v56, v65)
 	VBROADCASTSD constants<>+280(SB), Z12
 	VXORPD Z12, Z7, Z12                  // v67 := xor(v53, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z6, Z10, Z12             // v68 := math.FMA(v66, v56, v67)
+	VFMADD231PD Z6, Z10, Z12             // v68 := fma(v66, v56, v67)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z11, Z10                 // v69 := float64(v50 * 1.9082149292705877e-10)
-	VFMADD231PD Z12, Z5, Z10             // v70 := math.FMA(v55, v68, v69)
+	VFMADD231PD Z12, Z5, Z10             // v70 := fma(v55, v68, v69)
 	VADDPD Z10, Z7, Z7                   // v71 := v53 + v70
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z11, Z7             // v72 := math.FMA(v50, 0.6931471803691238, v71)
+	VFMADD231PD Z10, Z11, Z7             // v72 := fma(v50, 0.6931471803691238, v71)
 	VBROADCASTSD constants<>+424(SB), Z11
 	VADDPD Z11, Z2, Z11                  // v73 := v30 + 9.5
 	VBROADCASTSD constants<>+432(SB), Z10
 	VSUBPD Z2, Z10, Z10                  // v74 := -10 - v30
-	VFMADD231PD Z11, Z7, Z10             // v75 := math.FMA(v72, v73, v74)
+	VFMADD231PD Z11, Z7, Z10             // v75 := fma(v72, v73, v74)
 	VBROADCASTSD constants<>+440(SB), Z7
 	VADDPD Z7, Z2, Z7                    // v76 := v30 + 9
 	VMULPD Z7, Z2, Z7                    // v77 := float64(v30 * v76)
@@ -5098,28 +5098,28 @@ formula:
 	VDIVPD Z5, Z11, Z5                   // v94 := v92 / v93
 	VMULPD Z5, Z5, Z12                   // v95 := float64(v94 * v94)
 	VMULPD Z12, Z12, Z6                  // v96 := float64(v95 * v95)
-	VMOVAPD Z25, Z8                      // v97 := math.FMA(0.09523809523809523, v96, 0.11764705882352941)
+	VMOVAPD Z25, Z8                      // v97 := fma(0.09523809523809523, v96, 0.11764705882352941)
 	VFMADD231PD Z6, Z24, Z8
-	VMOVAPD Z27, Z9                      // v98 := math.FMA(0.10526315789473684, v96, 0.13333333333333333)
+	VMOVAPD Z27, Z9                      // v98 := fma(0.10526315789473684, v96, 0.13333333333333333)
 	VFMADD231PD Z6, Z26, Z9
-	VFMADD213PD Z28, Z6, Z8              // v99 := math.FMA(v97, v96, 0.15384615384615385)
-	VFMADD213PD Z29, Z6, Z9              // v100 := math.FMA(v98, v96, 0.18181818181818182)
-	VFMADD213PD Z30, Z6, Z8              // v101 := math.FMA(v99, v96, 0.2222222222222222)
-	VFMADD213PD Z31, Z6, Z9              // v102 := math.FMA(v100, v96, 0.2857142857142857)
+	VFMADD213PD Z28, Z6, Z8              // v99 := fma(v97, v96, 0.15384615384615385)
+	VFMADD213PD Z29, Z6, Z9              // v100 := fma(v98, v96, 0.18181818181818182)
+	VFMADD213PD Z30, Z6, Z8              // v101 := fma(v99, v96, 0.2222222222222222)
+	VFMADD213PD Z31, Z6, Z9              // v102 := fma(v100, v96, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z13
-	VFMADD231PD Z6, Z8, Z13              // v103 := math.FMA(v101, v96, 0.4)
+	VFMADD231PD Z6, Z8, Z13              // v103 := fma(v101, v96, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z8
-	VFMADD231PD Z6, Z9, Z8               // v104 := math.FMA(v102, v96, 0.6666666666666666)
-	VFMADD231PD Z12, Z13, Z8             // v105 := math.FMA(v103, v95, v104)
+	VFMADD231PD Z6, Z9, Z8               // v104 := fma(v102, v96, 0.6666666666666666)
+	VFMADD231PD Z12, Z13, Z8             // v105 := fma(v103, v95, v104)
 	VBROADCASTSD constants<>+280(SB), Z13
 	VXORPD Z13, Z11, Z13                 // v106 := xor(v92, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z12, Z8, Z13             // v107 := math.FMA(v105, v95, v106)
+	VFMADD231PD Z12, Z8, Z13             // v107 := fma(v105, v95, v106)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z7, Z8                    // v108 := float64(v89 * 1.9082149292705877e-10)
-	VFMADD231PD Z13, Z5, Z8              // v109 := math.FMA(v94, v107, v108)
+	VFMADD231PD Z13, Z5, Z8              // v109 := fma(v94, v107, v108)
 	VADDPD Z8, Z11, Z11                  // v110 := v92 + v109
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z7, Z11              // v111 := math.FMA(v89, 0.6931471803691238, v110)
+	VFMADD231PD Z8, Z7, Z11              // v111 := fma(v89, 0.6931471803691238, v110)
 	VSUBPD Z11, Z10, Z10                 // v112 := v75 - v111
 	VBROADCASTSD constants<>+416(SB), Z11
 	VADDPD Z11, Z2, Z11                  // v113 := v30 + 10
@@ -5130,17 +5130,17 @@ formula:
 	VMULPD Z7, Z7, Z8                    // v116 := float64(v115 * v115)
 	VBROADCASTSD constants<>+360(SB), Z5
 	VBROADCASTSD constants<>+368(SB), Z13
-	VFMADD231PD Z8, Z5, Z13              // v117 := math.FMA(0.00641025641025641, v116, 0.0008417508417508417)
+	VFMADD231PD Z8, Z5, Z13              // v117 := fma(0.00641025641025641, v116, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z5
 	VBROADCASTSD constants<>+384(SB), Z12
-	VFMADD231PD Z8, Z5, Z12              // v118 := math.FMA(-0.0019175269175269176, v116, -0.0005952380952380953)
+	VFMADD231PD Z8, Z5, Z12              // v118 := fma(-0.0019175269175269176, v116, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z5
-	VFMADD231PD Z8, Z13, Z5              // v119 := math.FMA(v117, v116, 0.0007936507936507937)
+	VFMADD231PD Z8, Z13, Z5              // v119 := fma(v117, v116, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z13
-	VFMADD231PD Z8, Z12, Z13             // v120 := math.FMA(v118, v116, -0.002777777777777778)
+	VFMADD231PD Z8, Z12, Z13             // v120 := fma(v118, v116, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z12
-	VFMADD231PD Z8, Z5, Z12              // v121 := math.FMA(v119, v116, 0.08333333333333333)
-	VFMADD231PD Z7, Z13, Z12             // v122 := math.FMA(v120, v115, v121)
+	VFMADD231PD Z8, Z5, Z12              // v121 := fma(v119, v116, 0.08333333333333333)
+	VFMADD231PD Z7, Z13, Z12             // v122 := fma(v120, v115, v121)
 	VMULPD Z12, Z11, Z11                 // v123 := float64(v114 * v122)
 	VADDPD Z11, Z10, Z10                 // v124 := v112 + v123
 	VADDPD Z2, Z10, Z10                  // v125 := v124 + v30
@@ -5159,31 +5159,31 @@ formula:
 	VDIVPD Z13, Z11, Z13                 // v134 := v132 / v133
 	VMULPD Z13, Z13, Z7                  // v135 := float64(v134 * v134)
 	VMULPD Z7, Z7, Z5                    // v136 := float64(v135 * v135)
-	VMOVAPD Z25, Z8                      // v137 := math.FMA(0.09523809523809523, v136, 0.11764705882352941)
+	VMOVAPD Z25, Z8                      // v137 := fma(0.09523809523809523, v136, 0.11764705882352941)
 	VFMADD231PD Z5, Z24, Z8
-	VMOVAPD Z27, Z9                      // v138 := math.FMA(0.10526315789473684, v136, 0.13333333333333333)
+	VMOVAPD Z27, Z9                      // v138 := fma(0.10526315789473684, v136, 0.13333333333333333)
 	VFMADD231PD Z5, Z26, Z9
-	VFMADD213PD Z28, Z5, Z8              // v139 := math.FMA(v137, v136, 0.15384615384615385)
-	VFMADD213PD Z29, Z5, Z9              // v140 := math.FMA(v138, v136, 0.18181818181818182)
-	VFMADD213PD Z30, Z5, Z8              // v141 := math.FMA(v139, v136, 0.2222222222222222)
-	VFMADD213PD Z31, Z5, Z9              // v142 := math.FMA(v140, v136, 0.2857142857142857)
+	VFMADD213PD Z28, Z5, Z8              // v139 := fma(v137, v136, 0.15384615384615385)
+	VFMADD213PD Z29, Z5, Z9              // v140 := fma(v138, v136, 0.18181818181818182)
+	VFMADD213PD Z30, Z5, Z8              // v141 := fma(v139, v136, 0.2222222222222222)
+	VFMADD213PD Z31, Z5, Z9              // v142 := fma(v140, v136, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z6
-	VFMADD231PD Z5, Z8, Z6               // v143 := math.FMA(v141, v136, 0.4)
+	VFMADD231PD Z5, Z8, Z6               // v143 := fma(v141, v136, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z8
-	VFMADD231PD Z5, Z9, Z8               // v144 := math.FMA(v142, v136, 0.6666666666666666)
-	VFMADD231PD Z7, Z6, Z8               // v145 := math.FMA(v143, v135, v144)
+	VFMADD231PD Z5, Z9, Z8               // v144 := fma(v142, v136, 0.6666666666666666)
+	VFMADD231PD Z7, Z6, Z8               // v145 := fma(v143, v135, v144)
 	VBROADCASTSD constants<>+280(SB), Z6
 	VXORPD Z6, Z11, Z6                   // v146 := xor(v132, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z8, Z6               // v147 := math.FMA(v145, v135, v146)
+	VFMADD231PD Z7, Z8, Z6               // v147 := fma(v145, v135, v146)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z12, Z8                   // v148 := float64(v129 * 1.9082149292705877e-10)
-	VFMADD231PD Z6, Z13, Z8              // v149 := math.FMA(v134, v147, v148)
+	VFMADD231PD Z6, Z13, Z8              // v149 := fma(v134, v147, v148)
 	VADDPD Z8, Z11, Z11                  // v150 := v132 + v149
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z12, Z11             // v151 := math.FMA(v129, 0.6931471803691238, v150)
+	VFMADD231PD Z8, Z12, Z11             // v151 := fma(v129, 0.6931471803691238, v150)
 	VBROADCASTSD constants<>+136(SB), Z12
 	VSUBPD Z2, Z12, Z12                  // v152 := 0.5 - v30
-	VFMADD231PD Z12, Z11, Z10            // v153 := math.FMA(v151, v152, v125)
+	VFMADD231PD Z12, Z11, Z10            // v153 := fma(v151, v152, v125)
 	VBROADCASTSD constants<>+416(SB), Z11
 	VCMPPD $17, Z11, Z2, K1, K2          // v45 = v153 }
 	VBLENDMPD Z10, Z4, K2, Z4
@@ -5290,32 +5290,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v17 := float64(v16 * v16)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v20 := math.FMA(v18, v17, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v20 := fma(v18, v17, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v21 := math.FMA(v19, v17, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v21 := fma(v19, v17, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v22 := math.FMA(v20, v17, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v22 := fma(v20, v17, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v23 := math.FMA(v21, v17, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v23 := fma(v21, v17, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Y6, Y7, Y9               // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y1, Y8                    // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Y5, Y9, Y8               // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y0, Y9                    // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Y8, Y4, Y9               // v30 := fma(v15, v28, v29)
 	VADDPD Y9, Y1, Y1                    // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y0, Y1               // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Y9, Y0, Y1               // v32 := fma(v10, 0.6931471803691238, v31)
 	VMULPD Y2, Y2, Y2                    // v33 := float64(v1 * v1)
 	VBROADCASTSD precision+72(FP), Y0
 	VMULPD Y0, Y2, Y2                    // v34 := float64(v33 * precision)
@@ -5332,17 +5332,17 @@ formula:
 	VMULPD Y0, Y0, Y9                    // v41 := float64(v40 * v40)
 	VBROADCASTSD constants<>+360(SB), Y4
 	VBROADCASTSD constants<>+368(SB), Y8
-	VFMADD231PD Y9, Y4, Y8               // v42 := math.FMA(0.00641025641025641, v41, 0.0008417508417508417)
+	VFMADD231PD Y9, Y4, Y8               // v42 := fma(0.00641025641025641, v41, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y4
 	VBROADCASTSD constants<>+384(SB), Y5
-	VFMADD231PD Y9, Y4, Y5               // v43 := math.FMA(-0.0019175269175269176, v41, -0.0005952380952380953)
+	VFMADD231PD Y9, Y4, Y5               // v43 := fma(-0.0019175269175269176, v41, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y4
-	VFMADD231PD Y9, Y8, Y4               // v44 := math.FMA(v42, v41, 0.0007936507936507937)
+	VFMADD231PD Y9, Y8, Y4               // v44 := fma(v42, v41, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y8
-	VFMADD231PD Y9, Y5, Y8               // v45 := math.FMA(v43, v41, -0.002777777777777778)
+	VFMADD231PD Y9, Y5, Y8               // v45 := fma(v43, v41, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y5
-	VFMADD231PD Y9, Y4, Y5               // v46 := math.FMA(v44, v41, 0.08333333333333333)
-	VFMADD231PD Y0, Y8, Y5               // v47 := math.FMA(v45, v40, v46)
+	VFMADD231PD Y9, Y4, Y5               // v46 := fma(v44, v41, 0.08333333333333333)
+	VFMADD231PD Y0, Y8, Y5               // v47 := fma(v45, v40, v46)
 	VMULPD Y5, Y1, Y1                    // v48 := float64(v39 * v47)
 	VBROADCASTSD constants<>+416(SB), Y5
 	VCMPPD $17, Y5, Y2, Y14              // v49 := v48; if v34 < 10 {
@@ -5377,37 +5377,37 @@ formula:
 	VMULPD Y4, Y4, Y9                    // v61 := float64(v60 * v60)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y6
-	VFMADD231PD Y9, Y7, Y6               // v62 := math.FMA(0.09523809523809523, v61, 0.11764705882352941)
+	VFMADD231PD Y9, Y7, Y6               // v62 := fma(0.09523809523809523, v61, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y10
-	VFMADD231PD Y9, Y7, Y10              // v63 := math.FMA(0.10526315789473684, v61, 0.13333333333333333)
+	VFMADD231PD Y9, Y7, Y10              // v63 := fma(0.10526315789473684, v61, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y9, Y6, Y7               // v64 := math.FMA(v62, v61, 0.15384615384615385)
+	VFMADD231PD Y9, Y6, Y7               // v64 := fma(v62, v61, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y6
-	VFMADD231PD Y9, Y10, Y6              // v65 := math.FMA(v63, v61, 0.18181818181818182)
+	VFMADD231PD Y9, Y10, Y6              // v65 := fma(v63, v61, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y10
-	VFMADD231PD Y9, Y7, Y10              // v66 := math.FMA(v64, v61, 0.2222222222222222)
+	VFMADD231PD Y9, Y7, Y10              // v66 := fma(v64, v61, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y9, Y6, Y7               // v67 := math.FMA(v65, v61, 0.2857142857142857)
+	VFMADD231PD Y9, Y6, Y7               // v67 := fma(v65, v61, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y6
-	VFMADD231PD Y9, Y10, Y6              // v68 := math.FMA(v66, v61, 0.4)
+	VFMADD231PD Y9, Y10, Y6              // v68 := fma(v66, v61, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y10
-	VFMADD231PD Y9, Y7, Y10              // v69 := math.FMA(v67, v61, 0.6666666666666666)
-	VFMADD231PD Y4, Y6, Y10              // v70 := math.FMA(v68, v60, v69)
+	VFMADD231PD Y9, Y7, Y10              // v69 := fma(v67, v61, 0.6666666666666666)
+	VFMADD231PD Y4, Y6, Y10              // v70 := fma(v68, v60, v69)
 	VBROADCASTSD constants<>+280(SB), Y6
 	VXORPD Y6, Y5, Y6                    // v71 := xor(v57, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y4, Y10, Y6              // v72 := math.FMA(v70, v60, v71)
+	VFMADD231PD Y4, Y10, Y6              // v72 := fma(v70, v60, v71)
 	VBROADCASTSD constants<>+288(SB), Y10
 	VMULPD Y10, Y8, Y10                  // v73 := float64(v54 * 1.9082149292705877e-10)
-	VFMADD231PD Y6, Y0, Y10              // v74 := math.FMA(v59, v72, v73)
+	VFMADD231PD Y6, Y0, Y10              // v74 := fma(v59, v72, v73)
 	VADDPD Y10, Y5, Y5                   // v75 := v57 + v74
 	VBROADCASTSD constants<>+296(SB), Y10
-	VFMADD231PD Y10, Y8, Y5              // v76 := math.FMA(v54, 0.6931471803691238, v75)
+	VFMADD231PD Y10, Y8, Y5              // v76 := fma(v54, 0.6931471803691238, v75)
 	VBROADCASTSD constants<>+424(SB), Y8
 	VADDPD Y8, Y2, Y8                    // v77 := v34 + 9.5
 	VBROADCASTSD constants<>+432(SB), Y10
 	VSUBPD Y2, Y10, Y10                  // v78 := -10 - v34
-	VFMADD231PD Y8, Y5, Y10              // v79 := math.FMA(v76, v77, v78)
+	VFMADD231PD Y8, Y5, Y10              // v79 := fma(v76, v77, v78)
 	VBROADCASTSD constants<>+440(SB), Y5
 	VADDPD Y5, Y2, Y5                    // v80 := v34 + 9
 	VMULPD Y5, Y2, Y5                    // v81 := float64(v34 * v80)
@@ -5447,32 +5447,32 @@ formula:
 	VMULPD Y6, Y6, Y4                    // v100 := float64(v99 * v99)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD231PD Y4, Y7, Y9               // v101 := math.FMA(0.09523809523809523, v100, 0.11764705882352941)
+	VFMADD231PD Y4, Y7, Y9               // v101 := fma(0.09523809523809523, v100, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y4, Y7, Y11              // v102 := math.FMA(0.10526315789473684, v100, 0.13333333333333333)
+	VFMADD231PD Y4, Y7, Y11              // v102 := fma(0.10526315789473684, v100, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y4, Y9, Y7               // v103 := math.FMA(v101, v100, 0.15384615384615385)
+	VFMADD231PD Y4, Y9, Y7               // v103 := fma(v101, v100, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y9
-	VFMADD231PD Y4, Y11, Y9              // v104 := math.FMA(v102, v100, 0.18181818181818182)
+	VFMADD231PD Y4, Y11, Y9              // v104 := fma(v102, v100, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y4, Y7, Y11              // v105 := math.FMA(v103, v100, 0.2222222222222222)
+	VFMADD231PD Y4, Y7, Y11              // v105 := fma(v103, v100, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y4, Y9, Y7               // v106 := math.FMA(v104, v100, 0.2857142857142857)
+	VFMADD231PD Y4, Y9, Y7               // v106 := fma(v104, v100, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y9
-	VFMADD231PD Y4, Y11, Y9              // v107 := math.FMA(v105, v100, 0.4)
+	VFMADD231PD Y4, Y11, Y9              // v107 := fma(v105, v100, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y4, Y7, Y11              // v108 := math.FMA(v106, v100, 0.6666666666666666)
-	VFMADD231PD Y6, Y9, Y11              // v109 := math.FMA(v107, v99, v108)
+	VFMADD231PD Y4, Y7, Y11              // v108 := fma(v106, v100, 0.6666666666666666)
+	VFMADD231PD Y6, Y9, Y11              // v109 := fma(v107, v99, v108)
 	VBROADCASTSD constants<>+280(SB), Y9
 	VXORPD Y9, Y8, Y9                    // v110 := xor(v96, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y6, Y11, Y9              // v111 := math.FMA(v109, v99, v110)
+	VFMADD231PD Y6, Y11, Y9              // v111 := fma(v109, v99, v110)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y5, Y11                  // v112 := float64(v93 * 1.9082149292705877e-10)
-	VFMADD231PD Y9, Y0, Y11              // v113 := math.FMA(v98, v111, v112)
+	VFMADD231PD Y9, Y0, Y11              // v113 := fma(v98, v111, v112)
 	VADDPD Y11, Y8, Y8                   // v114 := v96 + v113
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y5, Y8              // v115 := math.FMA(v93, 0.6931471803691238, v114)
+	VFMADD231PD Y11, Y5, Y8              // v115 := fma(v93, 0.6931471803691238, v114)
 	VSUBPD Y8, Y10, Y10                  // v116 := v79 - v115
 	VBROADCASTSD constants<>+416(SB), Y8
 	VADDPD Y8, Y2, Y8                    // v117 := v34 + 10
@@ -5484,17 +5484,17 @@ formula:
 	VMULPD Y8, Y8, Y11                   // v120 := float64(v119 * v119)
 	VBROADCASTSD constants<>+360(SB), Y0
 	VBROADCASTSD constants<>+368(SB), Y9
-	VFMADD231PD Y11, Y0, Y9              // v121 := math.FMA(0.00641025641025641, v120, 0.0008417508417508417)
+	VFMADD231PD Y11, Y0, Y9              // v121 := fma(0.00641025641025641, v120, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y0
 	VBROADCASTSD constants<>+384(SB), Y6
-	VFMADD231PD Y11, Y0, Y6              // v122 := math.FMA(-0.0019175269175269176, v120, -0.0005952380952380953)
+	VFMADD231PD Y11, Y0, Y6              // v122 := fma(-0.0019175269175269176, v120, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y0
-	VFMADD231PD Y11, Y9, Y0              // v123 := math.FMA(v121, v120, 0.0007936507936507937)
+	VFMADD231PD Y11, Y9, Y0              // v123 := fma(v121, v120, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y9
-	VFMADD231PD Y11, Y6, Y9              // v124 := math.FMA(v122, v120, -0.002777777777777778)
+	VFMADD231PD Y11, Y6, Y9              // v124 := fma(v122, v120, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y6
-	VFMADD231PD Y11, Y0, Y6              // v125 := math.FMA(v123, v120, 0.08333333333333333)
-	VFMADD231PD Y8, Y9, Y6               // v126 := math.FMA(v124, v119, v125)
+	VFMADD231PD Y11, Y0, Y6              // v125 := fma(v123, v120, 0.08333333333333333)
+	VFMADD231PD Y8, Y9, Y6               // v126 := fma(v124, v119, v125)
 	VMULPD Y6, Y5, Y5                    // v127 := float64(v118 * v126)
 	VADDPD Y5, Y10, Y10                  // v128 := v116 + v127
 	VADDPD Y2, Y10, Y10                  // v129 := v128 + v34
@@ -5522,35 +5522,35 @@ formula:
 	VMULPD Y8, Y8, Y0                    // v140 := float64(v139 * v139)
 	VBROADCASTSD constants<>+200(SB), Y11
 	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD231PD Y0, Y11, Y7              // v141 := math.FMA(0.09523809523809523, v140, 0.11764705882352941)
+	VFMADD231PD Y0, Y11, Y7              // v141 := fma(0.09523809523809523, v140, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y11
 	VBROADCASTSD constants<>+224(SB), Y4
-	VFMADD231PD Y0, Y11, Y4              // v142 := math.FMA(0.10526315789473684, v140, 0.13333333333333333)
+	VFMADD231PD Y0, Y11, Y4              // v142 := fma(0.10526315789473684, v140, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y11
-	VFMADD231PD Y0, Y7, Y11              // v143 := math.FMA(v141, v140, 0.15384615384615385)
+	VFMADD231PD Y0, Y7, Y11              // v143 := fma(v141, v140, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y7
-	VFMADD231PD Y0, Y4, Y7               // v144 := math.FMA(v142, v140, 0.18181818181818182)
+	VFMADD231PD Y0, Y4, Y7               // v144 := fma(v142, v140, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y4
-	VFMADD231PD Y0, Y11, Y4              // v145 := math.FMA(v143, v140, 0.2222222222222222)
+	VFMADD231PD Y0, Y11, Y4              // v145 := fma(v143, v140, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y11
-	VFMADD231PD Y0, Y7, Y11              // v146 := math.FMA(v144, v140, 0.2857142857142857)
+	VFMADD231PD Y0, Y7, Y11              // v146 := fma(v144, v140, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y7
-	VFMADD231PD Y0, Y4, Y7               // v147 := math.FMA(v145, v140, 0.4)
+	VFMADD231PD Y0, Y4, Y7               // v147 := fma(v145, v140, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y4
-	VFMADD231PD Y0, Y11, Y4              // v148 := math.FMA(v146, v140, 0.6666666666666666)
-	VFMADD231PD Y8, Y7, Y4               // v149 := math.FMA(v147, v139, v148)
+	VFMADD231PD Y0, Y11, Y4              // v148 := fma(v146, v140, 0.6666666666666666)
+	VFMADD231PD Y8, Y7, Y4               // v149 := fma(v147, v139, v148)
 	VBROADCASTSD constants<>+280(SB), Y7
 	VXORPD Y7, Y5, Y7                    // v150 := xor(v136, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y8, Y4, Y7               // v151 := math.FMA(v149, v139, v150)
+	VFMADD231PD Y8, Y4, Y7               // v151 := fma(v149, v139, v150)
 	VBROADCASTSD constants<>+288(SB), Y4
 	VMULPD Y4, Y6, Y4                    // v152 := float64(v133 * 1.9082149292705877e-10)
-	VFMADD231PD Y7, Y9, Y4               // v153 := math.FMA(v138, v151, v152)
+	VFMADD231PD Y7, Y9, Y4               // v153 := fma(v138, v151, v152)
 	VADDPD Y4, Y5, Y5                    // v154 := v136 + v153
 	VBROADCASTSD constants<>+296(SB), Y4
-	VFMADD231PD Y4, Y6, Y5               // v155 := math.FMA(v133, 0.6931471803691238, v154)
+	VFMADD231PD Y4, Y6, Y5               // v155 := fma(v133, 0.6931471803691238, v154)
 	VBROADCASTSD constants<>+136(SB), Y6
 	VSUBPD Y2, Y6, Y6                    // v156 := 0.5 - v34
-	VFMADD231PD Y6, Y5, Y10              // v157 := math.FMA(v155, v156, v129)
+	VFMADD231PD Y6, Y5, Y10              // v157 := fma(v155, v156, v129)
 	VBROADCASTSD constants<>+416(SB), Y5
 	VCMPPD $17, Y5, Y2, Y14              // v49 = v157 }
 	VBLENDVPD Y14, Y10, Y1, Y1
@@ -5648,27 +5648,27 @@ formula:
 	VDIVPD Z4, Z1, Z4                    // v15 := v13 / v14
 	VMULPD Z4, Z4, Z5                    // v16 := float64(v15 * v15)
 	VMULPD Z5, Z5, Z6                    // v17 := float64(v16 * v16)
-	VMOVAPD Z24, Z7                      // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VMOVAPD Z24, Z7                      // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VFMADD231PD Z6, Z23, Z7
-	VMOVAPD Z26, Z8                      // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VMOVAPD Z26, Z8                      // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VFMADD231PD Z6, Z25, Z8
-	VFMADD213PD Z27, Z6, Z7              // v20 := math.FMA(v18, v17, 0.15384615384615385)
-	VFMADD213PD Z28, Z6, Z8              // v21 := math.FMA(v19, v17, 0.18181818181818182)
-	VFMADD213PD Z29, Z6, Z7              // v22 := math.FMA(v20, v17, 0.2222222222222222)
-	VFMADD213PD Z30, Z6, Z8              // v23 := math.FMA(v21, v17, 0.2857142857142857)
-	VFMADD213PD Z31, Z6, Z7              // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD213PD Z27, Z6, Z7              // v20 := fma(v18, v17, 0.15384615384615385)
+	VFMADD213PD Z28, Z6, Z8              // v21 := fma(v19, v17, 0.18181818181818182)
+	VFMADD213PD Z29, Z6, Z7              // v22 := fma(v20, v17, 0.2222222222222222)
+	VFMADD213PD Z30, Z6, Z8              // v23 := fma(v21, v17, 0.2857142857142857)
+	VFMADD213PD Z31, Z6, Z7              // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z6, Z8, Z9               // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Z5, Z7, Z9               // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Z6, Z8, Z9               // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Z5, Z7, Z9               // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z1, Z7                    // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z9, Z7               // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Z5, Z9, Z7               // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z0, Z9                    // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z4, Z9               // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Z7, Z4, Z9               // v30 := fma(v15, v28, v29)
 	VADDPD Z9, Z1, Z1                    // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z0, Z1               // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Z9, Z0, Z1               // v32 := fma(v10, 0.6931471803691238, v31)
 	VMULPD Z2, Z2, Z2                    // v33 := float64(v1 * v1)
 	VBROADCASTSD precision+72(FP), Z0
 	VMULPD Z0, Z2, Z2                    // v34 := float64(v33 * precision)
@@ -5683,17 +5683,17 @@ formula:
 	VMULPD Z0, Z0, Z9                    // v41 := float64(v40 * v40)
 	VBROADCASTSD constants<>+360(SB), Z4
 	VBROADCASTSD constants<>+368(SB), Z7
-	VFMADD231PD Z9, Z4, Z7               // v42 := math.FMA(0.00641025641025641, v41, 0.0008417508417508417)
+	VFMADD231PD Z9, Z4, Z7               // v42 := fma(0.00641025641025641, v41, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z4
 	VBROADCASTSD constants<>+384(SB), Z5
-	VFMADD231PD Z9, Z4, Z5               // v43 := math.FMA(-0.0019175269175269176, v41, -0.0005952380952380953)
+	VFMADD231PD Z9, Z4, Z5               // v43 := fma(-0.0019175269175269176, v41, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z4
-	VFMADD231PD Z9, Z7, Z4               // v44 := math.FMA(v42, v41, 0.0007936507936507937)
+	VFMADD231PD Z9, Z7, Z4               // v44 := fma(v42, v41, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z7
-	VFMADD231PD Z9, Z5, Z7               // v45 := math.FMA(v43, v41, -0.002777777777777778)
+	VFMADD231PD Z9, Z5, Z7               // v45 := fma(v43, v41, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z5
-	VFMADD231PD Z9, Z4, Z5               // v46 := math.FMA(v44, v41, 0.08333333333333333)
-	VFMADD231PD Z0, Z7, Z5               // v47 := math.FMA(v45, v40, v46)
+	VFMADD231PD Z9, Z4, Z5               // v46 := fma(v44, v41, 0.08333333333333333)
+	VFMADD231PD Z0, Z7, Z5               // v47 := fma(v45, v40, v46)
 	VMULPD Z5, Z1, Z1                    // v48 := float64(v39 * v47)
 	VBROADCASTSD constants<>+416(SB), Z5
 	VCMPPD $17, Z5, Z2, K1, K2           // v49 := v48; if v34 < 10 {
@@ -5719,32 +5719,32 @@ formula:
 	VDIVPD Z0, Z5, Z0                    // v59 := v57 / v58
 	VMULPD Z0, Z0, Z4                    // v60 := float64(v59 * v59)
 	VMULPD Z4, Z4, Z9                    // v61 := float64(v60 * v60)
-	VMOVAPD Z24, Z8                      // v62 := math.FMA(0.09523809523809523, v61, 0.11764705882352941)
+	VMOVAPD Z24, Z8                      // v62 := fma(0.09523809523809523, v61, 0.11764705882352941)
 	VFMADD231PD Z9, Z23, Z8
-	VMOVAPD Z26, Z6                      // v63 := math.FMA(0.10526315789473684, v61, 0.13333333333333333)
+	VMOVAPD Z26, Z6                      // v63 := fma(0.10526315789473684, v61, 0.13333333333333333)
 	VFMADD231PD Z9, Z25, Z6
-	VFMADD213PD Z27, Z9, Z8              // v64 := math.FMA(v62, v61, 0.15384615384615385)
-	VFMADD213PD Z28, Z9, Z6              // v65 := math.FMA(v63, v61, 0.18181818181818182)
-	VFMADD213PD Z29, Z9, Z8              // v66 := math.FMA(v64, v61, 0.2222222222222222)
-	VFMADD213PD Z30, Z9, Z6              // v67 := math.FMA(v65, v61, 0.2857142857142857)
-	VFMADD213PD Z31, Z9, Z8              // v68 := math.FMA(v66, v61, 0.4)
+	VFMADD213PD Z27, Z9, Z8              // v64 := fma(v62, v61, 0.15384615384615385)
+	VFMADD213PD Z28, Z9, Z6              // v65 := fma(v63, v61, 0.18181818181818182)
+	VFMADD213PD Z29, Z9, Z8              // v66 := fma(v64, v61, 0.2222222222222222)
+	VFMADD213PD Z30, Z9, Z6              // v67 := fma(v65, v61, 0.2857142857142857)
+	VFMADD213PD Z31, Z9, Z8              // v68 := fma(v66, v61, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z10
-	VFMADD231PD Z9, Z6, Z10              // v69 := math.FMA(v67, v61, 0.6666666666666666)
-	VFMADD231PD Z4, Z8, Z10              // v70 := math.FMA(v68, v60, v69)
+	VFMADD231PD Z9, Z6, Z10              // v69 := fma(v67, v61, 0.6666666666666666)
+	VFMADD231PD Z4, Z8, Z10              // v70 := fma(v68, v60, v69)
 	VBROADCASTSD constants<>+280(SB), Z8
 	VXORPD Z8, Z5, Z8                    // v71 := xor(v57, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z4, Z10, Z8              // v72 := math.FMA(v70, v60, v71)
+	VFMADD231PD Z4, Z10, Z8              // v72 := fma(v70, v60, v71)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z7, Z10                  // v73 := float64(v54 * 1.9082149292705877e-10)
-	VFMADD231PD Z8, Z0, Z10              // v74 := math.FMA(v59, v72, v73)
+	VFMADD231PD Z8, Z0, Z10              // v74 := fma(v59, v72, v73)
 	VADDPD Z10, Z5, Z5                   // v75 := v57 + v74
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z7, Z5              // v76 := math.FMA(v54, 0.6931471803691238, v75)
+	VFMADD231PD Z10, Z7, Z5              // v76 := fma(v54, 0.6931471803691238, v75)
 	VBROADCASTSD constants<>+424(SB), Z7
 	VADDPD Z7, Z2, Z7                    // v77 := v34 + 9.5
 	VBROADCASTSD constants<>+432(SB), Z10
 	VSUBPD Z2, Z10, Z10                  // v78 := -10 - v34
-	VFMADD231PD Z7, Z5, Z10              // v79 := math.FMA(v76, v77, v78)
+	VFMADD231PD Z7, Z5, Z10              // v79 := fma(v76, v77, v78)
 	VBROADCASTSD constants<>+440(SB), Z5
 	VADDPD Z5, Z2, Z5                    // v80 := v34 + 9
 	VMULPD Z5, Z2, Z5                    // v81 := float64(v34 * v80)
@@ -5775,27 +5775,27 @@ formula:
 	VDIVPD Z0, Z7, Z0                    // v98 := v96 / v97
 	VMULPD Z0, Z0, Z8                    // v99 := float64(v98 * v98)
 	VMULPD Z8, Z8, Z4                    // v100 := float64(v99 * v99)
-	VMOVAPD Z24, Z6                      // v101 := math.FMA(0.09523809523809523, v100, 0.11764705882352941)
+	VMOVAPD Z24, Z6                      // v101 := fma(0.09523809523809523, v100, 0.11764705882352941)
 	VFMADD231PD Z4, Z23, Z6
-	VMOVAPD Z26, Z9                      // v102 := math.FMA(0.10526315789473684, v100, 0.13333333333333333)
+	VMOVAPD Z26, Z9                      // v102 := fma(0.10526315789473684, v100, 0.13333333333333333)
 	VFMADD231PD Z4, Z25, Z9
-	VFMADD213PD Z27, Z4, Z6              // v103 := math.FMA(v101, v100, 0.15384615384615385)
-	VFMADD213PD Z28, Z4, Z9              // v104 := math.FMA(v102, v100, 0.18181818181818182)
-	VFMADD213PD Z29, Z4, Z6              // v105 := math.FMA(v103, v100, 0.2222222222222222)
-	VFMADD213PD Z30, Z4, Z9              // v106 := math.FMA(v104, v100, 0.2857142857142857)
-	VFMADD213PD Z31, Z4, Z6              // v107 := math.FMA(v105, v100, 0.4)
+	VFMADD213PD Z27, Z4, Z6              // v103 := fma(v101, v100, 0.15384615384615385)
+	VFMADD213PD Z28, Z4, Z9              // v104 := fma(v102, v100, 0.18181818181818182)
+	VFMADD213PD Z29, Z4, Z6              // v105 := fma(v103, v100, 0.2222222222222222)
+	VFMADD213PD Z30, Z4, Z9              // v106 := fma(v104, v100, 0.2857142857142857)
+	VFMADD213PD Z31, Z4, Z6              // v107 := fma(v105, v100, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z11
-	VFMADD231PD Z4, Z9, Z11              // v108 := math.FMA(v106, v100, 0.6666666666666666)
-	VFMADD231PD Z8, Z6, Z11              // v109 := math.FMA(v107, v99, v108)
+	VFMADD231PD Z4, Z9, Z11              // v108 := fma(v106, v100, 0.6666666666666666)
+	VFMADD231PD Z8, Z6, Z11              // v109 := fma(v107, v99, v108)
 	VBROADCASTSD constants<>+280(SB), Z6
 	VXORPD Z6, Z7, Z6                    // v110 := xor(v96, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z8, Z11, Z6              // v111 := math.FMA(v109, v99, v110)
+	VFMADD231PD Z8, Z11, Z6              // v111 := fma(v109, v99, v110)
 	VBROADCASTSD constants<>+288(SB), Z11
 	VMULPD Z11, Z5, Z11                  // v112 := float64(v93 * 1.9082149292705877e-10)
-	VFMADD231PD Z6, Z0, Z11              // v113 := math.FMA(v98, v111, v112)
+	VFMADD231PD Z6, Z0, Z11              // v113 := fma(v98, v111, v112)
 	VADDPD Z11, Z7, Z7                   // v114 := v96 + v113
 	VBROADCASTSD constants<>+296(SB), Z11
-	VFMADD231PD Z11, Z5, Z7              // v115 := math.FMA(v93, 0.6931471803691238, v114)
+	VFMADD231PD Z11, Z5, Z7              // v115 := fma(v93, 0.6931471803691238, v114)
 	VSUBPD Z7, Z10, Z10                  // v116 := v79 - v115
 	VBROADCASTSD constants<>+416(SB), Z7
 	VADDPD Z7, Z2, Z7                    // v117 := v34 + 10
@@ -5806,17 +5806,17 @@ formula:
 	VMULPD Z5, Z5, Z11                   // v120 := float64(v119 * v119)
 	VBROADCASTSD constants<>+360(SB), Z0
 	VBROADCASTSD constants<>+368(SB), Z6
-	VFMADD231PD Z11, Z0, Z6              // v121 := math.FMA(0.00641025641025641, v120, 0.0008417508417508417)
+	VFMADD231PD Z11, Z0, Z6              // v121 := fma(0.00641025641025641, v120, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z0
 	VBROADCASTSD constants<>+384(SB), Z8
-	VFMADD231PD Z11, Z0, Z8              // v122 := math.FMA(-0.0019175269175269176, v120, -0.0005952380952380953)
+	VFMADD231PD Z11, Z0, Z8              // v122 := fma(-0.0019175269175269176, v120, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z0
-	VFMADD231PD Z11, Z6, Z0              // v123 := math.FMA(v121, v120, 0.0007936507936507937)
+	VFMADD231PD Z11, Z6, Z0              // v123 := fma(v121, v120, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z6
-	VFMADD231PD Z11, Z8, Z6              // v124 := math.FMA(v122, v120, -0.002777777777777778)
+	VFMADD231PD Z11, Z8, Z6              // v124 := fma(v122, v120, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z8
-	VFMADD231PD Z11, Z0, Z8              // v125 := math.FMA(v123, v120, 0.08333333333333333)
-	VFMADD231PD Z5, Z6, Z8               // v126 := math.FMA(v124, v119, v125)
+	VFMADD231PD Z11, Z0, Z8              // v125 := fma(v123, v120, 0.08333333333333333)
+	VFMADD231PD Z5, Z6, Z8               // v126 := fma(v124, v119, v125)
 	VMULPD Z8, Z7, Z7                    // v127 := float64(v118 * v126)
 	VADDPD Z7, Z10, Z10                  // v128 := v116 + v127
 	VADDPD Z2, Z10, Z10                  // v129 := v128 + v34
@@ -5835,30 +5835,30 @@ formula:
 	VDIVPD Z6, Z7, Z6                    // v138 := v136 / v137
 	VMULPD Z6, Z6, Z5                    // v139 := float64(v138 * v138)
 	VMULPD Z5, Z5, Z0                    // v140 := float64(v139 * v139)
-	VMOVAPD Z24, Z11                     // v141 := math.FMA(0.09523809523809523, v140, 0.11764705882352941)
+	VMOVAPD Z24, Z11                     // v141 := fma(0.09523809523809523, v140, 0.11764705882352941)
 	VFMADD231PD Z0, Z23, Z11
-	VMOVAPD Z26, Z9                      // v142 := math.FMA(0.10526315789473684, v140, 0.13333333333333333)
+	VMOVAPD Z26, Z9                      // v142 := fma(0.10526315789473684, v140, 0.13333333333333333)
 	VFMADD231PD Z0, Z25, Z9
-	VFMADD213PD Z27, Z0, Z11             // v143 := math.FMA(v141, v140, 0.15384615384615385)
-	VFMADD213PD Z28, Z0, Z9              // v144 := math.FMA(v142, v140, 0.18181818181818182)
-	VFMADD213PD Z29, Z0, Z11             // v145 := math.FMA(v143, v140, 0.2222222222222222)
-	VFMADD213PD Z30, Z0, Z9              // v146 := math.FMA(v144, v140, 0.2857142857142857)
-	VFMADD213PD Z31, Z0, Z11             // v147 := math.FMA(v145, v140, 0.4)
+	VFMADD213PD Z27, Z0, Z11             // v143 := fma(v141, v140, 0.15384615384615385)
+	VFMADD213PD Z28, Z0, Z9              // v144 := fma(v142, v140, 0.18181818181818182)
+	VFMADD213PD Z29, Z0, Z11             // v145 := fma(v143, v140, 0.2222222222222222)
+	VFMADD213PD Z30, Z0, Z9              // v146 := fma(v144, v140, 0.2857142857142857)
+	VFMADD213PD Z31, Z0, Z11             // v147 := fma(v145, v140, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z4
-	VFMADD231PD Z0, Z9, Z4               // v148 := math.FMA(v146, v140, 0.6666666666666666)
-	VFMADD231PD Z5, Z11, Z4              // v149 := math.FMA(v147, v139, v148)
+	VFMADD231PD Z0, Z9, Z4               // v148 := fma(v146, v140, 0.6666666666666666)
+	VFMADD231PD Z5, Z11, Z4              // v149 := fma(v147, v139, v148)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z7, Z11                  // v150 := xor(v136, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z4, Z11              // v151 := math.FMA(v149, v139, v150)
+	VFMADD231PD Z5, Z4, Z11              // v151 := fma(v149, v139, v150)
 	VBROADCASTSD constants<>+288(SB), Z4
 	VMULPD Z4, Z8, Z4                    // v152 := float64(v133 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z6, Z4              // v153 := math.FMA(v138, v151, v152)
+	VFMADD231PD Z11, Z6, Z4              // v153 := fma(v138, v151, v152)
 	VADDPD Z4, Z7, Z7                    // v154 := v136 + v153
 	VBROADCASTSD constants<>+296(SB), Z4
-	VFMADD231PD Z4, Z8, Z7               // v155 := math.FMA(v133, 0.6931471803691238, v154)
+	VFMADD231PD Z4, Z8, Z7               // v155 := fma(v133, 0.6931471803691238, v154)
 	VBROADCASTSD constants<>+136(SB), Z8
 	VSUBPD Z2, Z8, Z8                    // v156 := 0.5 - v34
-	VFMADD231PD Z8, Z7, Z10              // v157 := math.FMA(v155, v156, v129)
+	VFMADD231PD Z8, Z7, Z10              // v157 := fma(v155, v156, v129)
 	VBROADCASTSD constants<>+416(SB), Z7
 	VCMPPD $17, Z7, Z2, K1, K2           // v49 = v157 }
 	VBLENDMPD Z10, Z1, K2, Z1
@@ -6216,32 +6216,32 @@ formula:
 	VMULPD Y5, Y5, Y6                    // v13 := float64(v12 * v12)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y6, Y7, Y8               // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VFMADD231PD Y6, Y7, Y8               // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VFMADD231PD Y6, Y7, Y9               // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v16 := math.FMA(v14, v13, 0.15384615384615385)
+	VFMADD231PD Y6, Y8, Y7               // v16 := fma(v14, v13, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v17 := math.FMA(v15, v13, 0.18181818181818182)
+	VFMADD231PD Y6, Y9, Y8               // v17 := fma(v15, v13, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v18 := math.FMA(v16, v13, 0.2222222222222222)
+	VFMADD231PD Y6, Y7, Y9               // v18 := fma(v16, v13, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y6, Y8, Y7               // v19 := math.FMA(v17, v13, 0.2857142857142857)
+	VFMADD231PD Y6, Y8, Y7               // v19 := fma(v17, v13, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y6, Y9, Y8               // v20 := math.FMA(v18, v13, 0.4)
+	VFMADD231PD Y6, Y9, Y8               // v20 := fma(v18, v13, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y6, Y7, Y9               // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Y5, Y8, Y9               // v22 := math.FMA(v20, v12, v21)
+	VFMADD231PD Y6, Y7, Y9               // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Y5, Y8, Y9               // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y3, Y8                    // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y5, Y9, Y8               // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Y5, Y9, Y8               // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y2, Y9                    // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y4, Y9               // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Y8, Y4, Y9               // v26 := fma(v11, v24, v25)
 	VADDPD Y9, Y3, Y3                    // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y2, Y3               // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Y9, Y2, Y3               // v28 := fma(v6, 0.6931471803691238, v27)
 	VMULPD Y3, Y3, Y3                    // v29 := float64(v28 * v28)
 	VBROADCASTSD precision+56(FP), Y2
 	VBROADCASTSD constants<>+696(SB), Y9
@@ -6342,28 +6342,28 @@ formula:
 	VDIVPD Z4, Z2, Z4                    // v11 := v9 / v10
 	VMULPD Z4, Z4, Z5                    // v12 := float64(v11 * v11)
 	VMULPD Z5, Z5, Z6                    // v13 := float64(v12 * v12)
-	VMOVAPD Z25, Z7                      // v14 := math.FMA(0.09523809523809523, v13, 0.11764705882352941)
+	VMOVAPD Z25, Z7                      // v14 := fma(0.09523809523809523, v13, 0.11764705882352941)
 	VFMADD231PD Z6, Z24, Z7
-	VMOVAPD Z27, Z8                      // v15 := math.FMA(0.10526315789473684, v13, 0.13333333333333333)
+	VMOVAPD Z27, Z8                      // v15 := fma(0.10526315789473684, v13, 0.13333333333333333)
 	VFMADD231PD Z6, Z26, Z8
-	VFMADD213PD Z28, Z6, Z7              // v16 := math.FMA(v14, v13, 0.15384615384615385)
-	VFMADD213PD Z29, Z6, Z8              // v17 := math.FMA(v15, v13, 0.18181818181818182)
-	VFMADD213PD Z30, Z6, Z7              // v18 := math.FMA(v16, v13, 0.2222222222222222)
-	VFMADD213PD Z31, Z6, Z8              // v19 := math.FMA(v17, v13, 0.2857142857142857)
+	VFMADD213PD Z28, Z6, Z7              // v16 := fma(v14, v13, 0.15384615384615385)
+	VFMADD213PD Z29, Z6, Z8              // v17 := fma(v15, v13, 0.18181818181818182)
+	VFMADD213PD Z30, Z6, Z7              // v18 := fma(v16, v13, 0.2222222222222222)
+	VFMADD213PD Z31, Z6, Z8              // v19 := fma(v17, v13, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z9
-	VFMADD231PD Z6, Z7, Z9               // v20 := math.FMA(v18, v13, 0.4)
+	VFMADD231PD Z6, Z7, Z9               // v20 := fma(v18, v13, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z7
-	VFMADD231PD Z6, Z8, Z7               // v21 := math.FMA(v19, v13, 0.6666666666666666)
-	VFMADD231PD Z5, Z9, Z7               // v22 := math.FMA(v20, v12, v21)
+	VFMADD231PD Z6, Z8, Z7               // v21 := fma(v19, v13, 0.6666666666666666)
+	VFMADD231PD Z5, Z9, Z7               // v22 := fma(v20, v12, v21)
 	VBROADCASTSD constants<>+280(SB), Z9
 	VXORPD Z9, Z2, Z9                    // v23 := xor(v9, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z5, Z7, Z9               // v24 := math.FMA(v22, v12, v23)
+	VFMADD231PD Z5, Z7, Z9               // v24 := fma(v22, v12, v23)
 	VBROADCASTSD constants<>+288(SB), Z7
 	VMULPD Z7, Z3, Z7                    // v25 := float64(v6 * 1.9082149292705877e-10)
-	VFMADD231PD Z9, Z4, Z7               // v26 := math.FMA(v11, v24, v25)
+	VFMADD231PD Z9, Z4, Z7               // v26 := fma(v11, v24, v25)
 	VADDPD Z7, Z2, Z2                    // v27 := v9 + v26
 	VBROADCASTSD constants<>+296(SB), Z7
-	VFMADD231PD Z7, Z3, Z2               // v28 := math.FMA(v6, 0.6931471803691238, v27)
+	VFMADD231PD Z7, Z3, Z2               // v28 := fma(v6, 0.6931471803691238, v27)
 	VMULPD Z2, Z2, Z2                    // v29 := float64(v28 * v28)
 	VBROADCASTSD precision+56(FP), Z3
 	VBROADCASTSD constants<>+696(SB), Z7
@@ -6469,32 +6469,32 @@ formula:
 	VMULPD Y4, Y4, Y5                    // v17 := float64(v16 * v16)
 	VBROADCASTSD constants<>+200(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD231PD Y5, Y6, Y7               // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VFMADD231PD Y5, Y6, Y7               // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y6
 	VBROADCASTSD constants<>+224(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VFMADD231PD Y5, Y6, Y8               // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v20 := math.FMA(v18, v17, 0.15384615384615385)
+	VFMADD231PD Y5, Y7, Y6               // v20 := fma(v18, v17, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v21 := math.FMA(v19, v17, 0.18181818181818182)
+	VFMADD231PD Y5, Y8, Y7               // v21 := fma(v19, v17, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v22 := math.FMA(v20, v17, 0.2222222222222222)
+	VFMADD231PD Y5, Y6, Y8               // v22 := fma(v20, v17, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y6
-	VFMADD231PD Y5, Y7, Y6               // v23 := math.FMA(v21, v17, 0.2857142857142857)
+	VFMADD231PD Y5, Y7, Y6               // v23 := fma(v21, v17, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y7
-	VFMADD231PD Y5, Y8, Y7               // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD231PD Y5, Y8, Y7               // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD231PD Y5, Y6, Y8               // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Y4, Y7, Y8               // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Y5, Y6, Y8               // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Y4, Y7, Y8               // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Y7
 	VXORPD Y7, Y2, Y7                    // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y4, Y8, Y7               // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Y4, Y8, Y7               // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Y8
 	VMULPD Y8, Y1, Y8                    // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Y7, Y0, Y8               // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Y7, Y0, Y8               // v30 := fma(v15, v28, v29)
 	VADDPD Y8, Y2, Y2                    // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD231PD Y8, Y1, Y2               // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Y8, Y1, Y2               // v32 := fma(v10, 0.6931471803691238, v31)
 	VMULPD Y2, Y2, Y2                    // v33 := float64(v32 * v32)
 	VBROADCASTSD precision+72(FP), Y1
 	VBROADCASTSD constants<>+696(SB), Y8
@@ -6524,32 +6524,32 @@ formula:
 	VMULPD Y0, Y0, Y7                    // v46 := float64(v45 * v45)
 	VBROADCASTSD constants<>+200(SB), Y4
 	VBROADCASTSD constants<>+208(SB), Y6
-	VFMADD231PD Y7, Y4, Y6               // v47 := math.FMA(0.09523809523809523, v46, 0.11764705882352941)
+	VFMADD231PD Y7, Y4, Y6               // v47 := fma(0.09523809523809523, v46, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y4
 	VBROADCASTSD constants<>+224(SB), Y5
-	VFMADD231PD Y7, Y4, Y5               // v48 := math.FMA(0.10526315789473684, v46, 0.13333333333333333)
+	VFMADD231PD Y7, Y4, Y5               // v48 := fma(0.10526315789473684, v46, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y4
-	VFMADD231PD Y7, Y6, Y4               // v49 := math.FMA(v47, v46, 0.15384615384615385)
+	VFMADD231PD Y7, Y6, Y4               // v49 := fma(v47, v46, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y6
-	VFMADD231PD Y7, Y5, Y6               // v50 := math.FMA(v48, v46, 0.18181818181818182)
+	VFMADD231PD Y7, Y5, Y6               // v50 := fma(v48, v46, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y5
-	VFMADD231PD Y7, Y4, Y5               // v51 := math.FMA(v49, v46, 0.2222222222222222)
+	VFMADD231PD Y7, Y4, Y5               // v51 := fma(v49, v46, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y4
-	VFMADD231PD Y7, Y6, Y4               // v52 := math.FMA(v50, v46, 0.2857142857142857)
+	VFMADD231PD Y7, Y6, Y4               // v52 := fma(v50, v46, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y6
-	VFMADD231PD Y7, Y5, Y6               // v53 := math.FMA(v51, v46, 0.4)
+	VFMADD231PD Y7, Y5, Y6               // v53 := fma(v51, v46, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y5
-	VFMADD231PD Y7, Y4, Y5               // v54 := math.FMA(v52, v46, 0.6666666666666666)
-	VFMADD231PD Y0, Y6, Y5               // v55 := math.FMA(v53, v45, v54)
+	VFMADD231PD Y7, Y4, Y5               // v54 := fma(v52, v46, 0.6666666666666666)
+	VFMADD231PD Y0, Y6, Y5               // v55 := fma(v53, v45, v54)
 	VBROADCASTSD constants<>+280(SB), Y6
 	VXORPD Y6, Y3, Y6                    // v56 := xor(v42, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y0, Y5, Y6               // v57 := math.FMA(v55, v45, v56)
+	VFMADD231PD Y0, Y5, Y6               // v57 := fma(v55, v45, v56)
 	VBROADCASTSD constants<>+288(SB), Y5
 	VMULPD Y5, Y1, Y5                    // v58 := float64(v39 * 1.9082149292705877e-10)
-	VFMADD231PD Y6, Y8, Y5               // v59 := math.FMA(v44, v57, v58)
+	VFMADD231PD Y6, Y8, Y5               // v59 := fma(v44, v57, v58)
 	VADDPD Y5, Y3, Y3                    // v60 := v42 + v59
 	VBROADCASTSD constants<>+296(SB), Y5
-	VFMADD231PD Y5, Y1, Y3               // v61 := math.FMA(v39, 0.6931471803691238, v60)
+	VFMADD231PD Y5, Y1, Y3               // v61 := fma(v39, 0.6931471803691238, v60)
 	VSUBPD Y3, Y2, Y2                    // v62 := v35 - v61
 	VBROADCASTSD offset+80(FP), Y3
 	VADDPD Y3, Y2, Y2                    // v63 := v62 + offset
@@ -6642,27 +6642,27 @@ formula:
 	VDIVPD Z0, Z2, Z0                    // v15 := v13 / v14
 	VMULPD Z0, Z0, Z4                    // v16 := float64(v15 * v15)
 	VMULPD Z4, Z4, Z5                    // v17 := float64(v16 * v16)
-	VMOVAPD Z24, Z6                      // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VMOVAPD Z24, Z6                      // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VFMADD231PD Z5, Z23, Z6
-	VMOVAPD Z26, Z7                      // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VMOVAPD Z26, Z7                      // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VFMADD231PD Z5, Z25, Z7
-	VFMADD213PD Z27, Z5, Z6              // v20 := math.FMA(v18, v17, 0.15384615384615385)
-	VFMADD213PD Z28, Z5, Z7              // v21 := math.FMA(v19, v17, 0.18181818181818182)
-	VFMADD213PD Z29, Z5, Z6              // v22 := math.FMA(v20, v17, 0.2222222222222222)
-	VFMADD213PD Z30, Z5, Z7              // v23 := math.FMA(v21, v17, 0.2857142857142857)
-	VFMADD213PD Z31, Z5, Z6              // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD213PD Z27, Z5, Z6              // v20 := fma(v18, v17, 0.15384615384615385)
+	VFMADD213PD Z28, Z5, Z7              // v21 := fma(v19, v17, 0.18181818181818182)
+	VFMADD213PD Z29, Z5, Z6              // v22 := fma(v20, v17, 0.2222222222222222)
+	VFMADD213PD Z30, Z5, Z7              // v23 := fma(v21, v17, 0.2857142857142857)
+	VFMADD213PD Z31, Z5, Z6              // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z8
-	VFMADD231PD Z5, Z7, Z8               // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Z4, Z6, Z8               // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Z5, Z7, Z8               // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Z4, Z6, Z8               // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Z6
 	VXORPD Z6, Z2, Z6                    // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z4, Z8, Z6               // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Z4, Z8, Z6               // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z1, Z8                    // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Z6, Z0, Z8               // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Z6, Z0, Z8               // v30 := fma(v15, v28, v29)
 	VADDPD Z8, Z2, Z2                    // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z1, Z2               // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Z8, Z1, Z2               // v32 := fma(v10, 0.6931471803691238, v31)
 	VMULPD Z2, Z2, Z2                    // v33 := float64(v32 * v32)
 	VBROADCASTSD precision+72(FP), Z1
 	VBROADCASTSD constants<>+696(SB), Z8
@@ -6683,27 +6683,27 @@ formula:
 	VDIVPD Z8, Z3, Z8                    // v44 := v42 / v43
 	VMULPD Z8, Z8, Z0                    // v45 := float64(v44 * v44)
 	VMULPD Z0, Z0, Z6                    // v46 := float64(v45 * v45)
-	VMOVAPD Z24, Z4                      // v47 := math.FMA(0.09523809523809523, v46, 0.11764705882352941)
+	VMOVAPD Z24, Z4                      // v47 := fma(0.09523809523809523, v46, 0.11764705882352941)
 	VFMADD231PD Z6, Z23, Z4
-	VMOVAPD Z26, Z7                      // v48 := math.FMA(0.10526315789473684, v46, 0.13333333333333333)
+	VMOVAPD Z26, Z7                      // v48 := fma(0.10526315789473684, v46, 0.13333333333333333)
 	VFMADD231PD Z6, Z25, Z7
-	VFMADD213PD Z27, Z6, Z4              // v49 := math.FMA(v47, v46, 0.15384615384615385)
-	VFMADD213PD Z28, Z6, Z7              // v50 := math.FMA(v48, v46, 0.18181818181818182)
-	VFMADD213PD Z29, Z6, Z4              // v51 := math.FMA(v49, v46, 0.2222222222222222)
-	VFMADD213PD Z30, Z6, Z7              // v52 := math.FMA(v50, v46, 0.2857142857142857)
-	VFMADD213PD Z31, Z6, Z4              // v53 := math.FMA(v51, v46, 0.4)
+	VFMADD213PD Z27, Z6, Z4              // v49 := fma(v47, v46, 0.15384615384615385)
+	VFMADD213PD Z28, Z6, Z7              // v50 := fma(v48, v46, 0.18181818181818182)
+	VFMADD213PD Z29, Z6, Z4              // v51 := fma(v49, v46, 0.2222222222222222)
+	VFMADD213PD Z30, Z6, Z7              // v52 := fma(v50, v46, 0.2857142857142857)
+	VFMADD213PD Z31, Z6, Z4              // v53 := fma(v51, v46, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z5
-	VFMADD231PD Z6, Z7, Z5               // v54 := math.FMA(v52, v46, 0.6666666666666666)
-	VFMADD231PD Z0, Z4, Z5               // v55 := math.FMA(v53, v45, v54)
+	VFMADD231PD Z6, Z7, Z5               // v54 := fma(v52, v46, 0.6666666666666666)
+	VFMADD231PD Z0, Z4, Z5               // v55 := fma(v53, v45, v54)
 	VBROADCASTSD constants<>+280(SB), Z4
 	VXORPD Z4, Z3, Z4                    // v56 := xor(v42, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z0, Z5, Z4               // v57 := math.FMA(v55, v45, v56)
+	VFMADD231PD Z0, Z5, Z4               // v57 := fma(v55, v45, v56)
 	VBROADCASTSD constants<>+288(SB), Z5
 	VMULPD Z5, Z1, Z5                    // v58 := float64(v39 * 1.9082149292705877e-10)
-	VFMADD231PD Z4, Z8, Z5               // v59 := math.FMA(v44, v57, v58)
+	VFMADD231PD Z4, Z8, Z5               // v59 := fma(v44, v57, v58)
 	VADDPD Z5, Z3, Z3                    // v60 := v42 + v59
 	VBROADCASTSD constants<>+296(SB), Z5
-	VFMADD231PD Z5, Z1, Z3               // v61 := math.FMA(v39, 0.6931471803691238, v60)
+	VFMADD231PD Z5, Z1, Z3               // v61 := fma(v39, 0.6931471803691238, v60)
 	VSUBPD Z3, Z2, Z2                    // v62 := v35 - v61
 	VBROADCASTSD offset+80(FP), Z3
 	VADDPD Z3, Z2, Z2                    // v63 := v62 + offset
@@ -6786,32 +6786,32 @@ formula:
 	VMULPD Y7, Y7, Y8                    // v15 := float64(v14 * v14)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v16 := math.FMA(0.09523809523809523, v15, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v16 := fma(0.09523809523809523, v15, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v17 := math.FMA(0.10526315789473684, v15, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v17 := fma(0.10526315789473684, v15, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v18 := math.FMA(v16, v15, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v18 := fma(v16, v15, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v19 := math.FMA(v17, v15, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v19 := fma(v17, v15, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v20 := math.FMA(v18, v15, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v20 := fma(v18, v15, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v21 := math.FMA(v19, v15, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v21 := fma(v19, v15, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v22 := math.FMA(v20, v15, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v22 := fma(v20, v15, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v23 := math.FMA(v21, v15, 0.6666666666666666)
-	VFMADD231PD Y7, Y10, Y11             // v24 := math.FMA(v22, v14, v23)
+	VFMADD231PD Y8, Y9, Y11              // v23 := fma(v21, v15, 0.6666666666666666)
+	VFMADD231PD Y7, Y10, Y11             // v24 := fma(v22, v14, v23)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y2, Y10                  // v25 := xor(v11, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y11, Y10             // v26 := math.FMA(v24, v14, v25)
+	VFMADD231PD Y7, Y11, Y10             // v26 := fma(v24, v14, v25)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y5, Y11                  // v27 := float64(v8 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y6, Y11             // v28 := math.FMA(v13, v26, v27)
+	VFMADD231PD Y10, Y6, Y11             // v28 := fma(v13, v26, v27)
 	VADDPD Y11, Y2, Y2                   // v29 := v11 + v28
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y5, Y2              // v30 := math.FMA(v8, 0.6931471803691238, v29)
+	VFMADD231PD Y11, Y5, Y2              // v30 := fma(v8, 0.6931471803691238, v29)
 	VBROADCASTSD constants<>+144(SB), Y5
 	VSUBPD Y5, Y3, Y3                    // v31 := v3 - 1
 	VSUBPD Y3, Y2, Y2                    // v32 := v30 - v31
@@ -6918,29 +6918,29 @@ formula:
 	VDIVPD Z6, Z4, Z6                    // v13 := v11 / v12
 	VMULPD Z6, Z6, Z7                    // v14 := float64(v13 * v13)
 	VMULPD Z7, Z7, Z8                    // v15 := float64(v14 * v14)
-	VMOVAPD Z26, Z9                      // v16 := math.FMA(0.09523809523809523, v15, 0.11764705882352941)
+	VMOVAPD Z26, Z9                      // v16 := fma(0.09523809523809523, v15, 0.11764705882352941)
 	VFMADD231PD Z8, Z25, Z9
-	VMOVAPD Z28, Z10                     // v17 := math.FMA(0.10526315789473684, v15, 0.13333333333333333)
+	VMOVAPD Z28, Z10                     // v17 := fma(0.10526315789473684, v15, 0.13333333333333333)
 	VFMADD231PD Z8, Z27, Z10
-	VFMADD213PD Z29, Z8, Z9              // v18 := math.FMA(v16, v15, 0.15384615384615385)
-	VFMADD213PD Z30, Z8, Z10             // v19 := math.FMA(v17, v15, 0.18181818181818182)
-	VFMADD213PD Z31, Z8, Z9              // v20 := math.FMA(v18, v15, 0.2222222222222222)
+	VFMADD213PD Z29, Z8, Z9              // v18 := fma(v16, v15, 0.15384615384615385)
+	VFMADD213PD Z30, Z8, Z10             // v19 := fma(v17, v15, 0.18181818181818182)
+	VFMADD213PD Z31, Z8, Z9              // v20 := fma(v18, v15, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z11
-	VFMADD231PD Z8, Z10, Z11             // v21 := math.FMA(v19, v15, 0.2857142857142857)
+	VFMADD231PD Z8, Z10, Z11             // v21 := fma(v19, v15, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z10
-	VFMADD231PD Z8, Z9, Z10              // v22 := math.FMA(v20, v15, 0.4)
+	VFMADD231PD Z8, Z9, Z10              // v22 := fma(v20, v15, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z8, Z11, Z9              // v23 := math.FMA(v21, v15, 0.6666666666666666)
-	VFMADD231PD Z7, Z10, Z9              // v24 := math.FMA(v22, v14, v23)
+	VFMADD231PD Z8, Z11, Z9              // v23 := fma(v21, v15, 0.6666666666666666)
+	VFMADD231PD Z7, Z10, Z9              // v24 := fma(v22, v14, v23)
 	VBROADCASTSD constants<>+280(SB), Z10
 	VXORPD Z10, Z4, Z10                  // v25 := xor(v11, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z9, Z10              // v26 := math.FMA(v24, v14, v25)
+	VFMADD231PD Z7, Z9, Z10              // v26 := fma(v24, v14, v25)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z5, Z9                    // v27 := float64(v8 * 1.9082149292705877e-10)
-	VFMADD231PD Z10, Z6, Z9              // v28 := math.FMA(v13, v26, v27)
+	VFMADD231PD Z10, Z6, Z9              // v28 := fma(v13, v26, v27)
 	VADDPD Z9, Z4, Z4                    // v29 := v11 + v28
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z5, Z4               // v30 := math.FMA(v8, 0.6931471803691238, v29)
+	VFMADD231PD Z9, Z5, Z4               // v30 := fma(v8, 0.6931471803691238, v29)
 	VSUBPD Z17, Z3, Z3                   // v31 := v3 - 1
 	VSUBPD Z3, Z4, Z4                    // v32 := v30 - v31
 	VMULPD Z4, Z16, Z4                   // v33 := float64(count * v32)
@@ -7040,32 +7040,32 @@ formula:
 	VMULPD Y7, Y7, Y8                    // v17 := float64(v16 * v16)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v20 := math.FMA(v18, v17, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v20 := fma(v18, v17, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v21 := math.FMA(v19, v17, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v21 := fma(v19, v17, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v22 := math.FMA(v20, v17, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v22 := fma(v20, v17, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v23 := math.FMA(v21, v17, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v23 := fma(v21, v17, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Y7, Y10, Y11             // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Y8, Y9, Y11              // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Y7, Y10, Y11             // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y4, Y10                  // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y11, Y10             // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Y7, Y11, Y10             // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y5, Y11                  // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y6, Y11             // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Y10, Y6, Y11             // v30 := fma(v15, v28, v29)
 	VADDPD Y11, Y4, Y4                   // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y5, Y4              // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Y11, Y5, Y4              // v32 := fma(v10, 0.6931471803691238, v31)
 	VADDPD Y4, Y3, Y3                    // v33 := v6 + v32
 	VBROADCASTSD k+56(FP), Y4
 	VDIVPD Y2, Y4, Y4                    // v34 := k / v1
@@ -7101,37 +7101,37 @@ formula:
 	VMULPD Y6, Y6, Y10                   // v49 := float64(v48 * v48)
 	VBROADCASTSD constants<>+200(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y9
-	VFMADD231PD Y10, Y7, Y9              // v50 := math.FMA(0.09523809523809523, v49, 0.11764705882352941)
+	VFMADD231PD Y10, Y7, Y9              // v50 := fma(0.09523809523809523, v49, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y7
 	VBROADCASTSD constants<>+224(SB), Y8
-	VFMADD231PD Y10, Y7, Y8              // v51 := math.FMA(0.10526315789473684, v49, 0.13333333333333333)
+	VFMADD231PD Y10, Y7, Y8              // v51 := fma(0.10526315789473684, v49, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y7
-	VFMADD231PD Y10, Y9, Y7              // v52 := math.FMA(v50, v49, 0.15384615384615385)
+	VFMADD231PD Y10, Y9, Y7              // v52 := fma(v50, v49, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y9
-	VFMADD231PD Y10, Y8, Y9              // v53 := math.FMA(v51, v49, 0.18181818181818182)
+	VFMADD231PD Y10, Y8, Y9              // v53 := fma(v51, v49, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y8
-	VFMADD231PD Y10, Y7, Y8              // v54 := math.FMA(v52, v49, 0.2222222222222222)
+	VFMADD231PD Y10, Y7, Y8              // v54 := fma(v52, v49, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y7
-	VFMADD231PD Y10, Y9, Y7              // v55 := math.FMA(v53, v49, 0.2857142857142857)
+	VFMADD231PD Y10, Y9, Y7              // v55 := fma(v53, v49, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y9
-	VFMADD231PD Y10, Y8, Y9              // v56 := math.FMA(v54, v49, 0.4)
+	VFMADD231PD Y10, Y8, Y9              // v56 := fma(v54, v49, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD231PD Y10, Y7, Y8              // v57 := math.FMA(v55, v49, 0.6666666666666666)
-	VFMADD231PD Y6, Y9, Y8               // v58 := math.FMA(v56, v48, v57)
+	VFMADD231PD Y10, Y7, Y8              // v57 := fma(v55, v49, 0.6666666666666666)
+	VFMADD231PD Y6, Y9, Y8               // v58 := fma(v56, v48, v57)
 	VBROADCASTSD constants<>+280(SB), Y9
 	VXORPD Y9, Y2, Y9                    // v59 := xor(v45, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y6, Y8, Y9               // v60 := math.FMA(v58, v48, v59)
+	VFMADD231PD Y6, Y8, Y9               // v60 := fma(v58, v48, v59)
 	VBROADCASTSD constants<>+288(SB), Y8
 	VMULPD Y8, Y5, Y8                    // v61 := float64(v42 * 1.9082149292705877e-10)
-	VFMADD231PD Y9, Y11, Y8              // v62 := math.FMA(v47, v60, v61)
+	VFMADD231PD Y9, Y11, Y8              // v62 := fma(v47, v60, v61)
 	VADDPD Y8, Y2, Y2                    // v63 := v45 + v62
 	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD231PD Y8, Y5, Y2               // v64 := math.FMA(v42, 0.6931471803691238, v63)
+	VFMADD231PD Y8, Y5, Y2               // v64 := fma(v42, 0.6931471803691238, v63)
 	VADDPD Y2, Y4, Y4                    // v65 := v38 + v64
 	VBROADCASTSD count+48(FP), Y2
 	VMULPD Y4, Y2, Y2                    // v66 := float64(count * v65)
 	VBROADCASTSD k+56(FP), Y4
-	VFMADD231PD Y3, Y4, Y2               // v67 := math.FMA(k, v33, v66)
+	VFMADD231PD Y3, Y4, Y2               // v67 := fma(k, v33, v66)
 	VBROADCASTSD constants<>+336(SB), Y4
 	VSUBPD Y2, Y4, Y4                    // v68 := 0 - v67
 	VBROADCASTSD offset+64(FP), Y2
@@ -7235,28 +7235,28 @@ formula:
 	VDIVPD Z6, Z4, Z6                    // v15 := v13 / v14
 	VMULPD Z6, Z6, Z7                    // v16 := float64(v15 * v15)
 	VMULPD Z7, Z7, Z8                    // v17 := float64(v16 * v16)
-	VMOVAPD Z25, Z9                      // v18 := math.FMA(0.09523809523809523, v17, 0.11764705882352941)
+	VMOVAPD Z25, Z9                      // v18 := fma(0.09523809523809523, v17, 0.11764705882352941)
 	VFMADD231PD Z8, Z24, Z9
-	VMOVAPD Z27, Z10                     // v19 := math.FMA(0.10526315789473684, v17, 0.13333333333333333)
+	VMOVAPD Z27, Z10                     // v19 := fma(0.10526315789473684, v17, 0.13333333333333333)
 	VFMADD231PD Z8, Z26, Z10
-	VFMADD213PD Z28, Z8, Z9              // v20 := math.FMA(v18, v17, 0.15384615384615385)
-	VFMADD213PD Z29, Z8, Z10             // v21 := math.FMA(v19, v17, 0.18181818181818182)
-	VFMADD213PD Z30, Z8, Z9              // v22 := math.FMA(v20, v17, 0.2222222222222222)
-	VFMADD213PD Z31, Z8, Z10             // v23 := math.FMA(v21, v17, 0.2857142857142857)
+	VFMADD213PD Z28, Z8, Z9              // v20 := fma(v18, v17, 0.15384615384615385)
+	VFMADD213PD Z29, Z8, Z10             // v21 := fma(v19, v17, 0.18181818181818182)
+	VFMADD213PD Z30, Z8, Z9              // v22 := fma(v20, v17, 0.2222222222222222)
+	VFMADD213PD Z31, Z8, Z10             // v23 := fma(v21, v17, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z11
-	VFMADD231PD Z8, Z9, Z11              // v24 := math.FMA(v22, v17, 0.4)
+	VFMADD231PD Z8, Z9, Z11              // v24 := fma(v22, v17, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z8, Z10, Z9              // v25 := math.FMA(v23, v17, 0.6666666666666666)
-	VFMADD231PD Z7, Z11, Z9              // v26 := math.FMA(v24, v16, v25)
+	VFMADD231PD Z8, Z10, Z9              // v25 := fma(v23, v17, 0.6666666666666666)
+	VFMADD231PD Z7, Z11, Z9              // v26 := fma(v24, v16, v25)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z4, Z11                  // v27 := xor(v13, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z9, Z11              // v28 := math.FMA(v26, v16, v27)
+	VFMADD231PD Z7, Z9, Z11              // v28 := fma(v26, v16, v27)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z5, Z9                    // v29 := float64(v10 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z6, Z9              // v30 := math.FMA(v15, v28, v29)
+	VFMADD231PD Z11, Z6, Z9              // v30 := fma(v15, v28, v29)
 	VADDPD Z9, Z4, Z4                    // v31 := v13 + v30
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z5, Z4               // v32 := math.FMA(v10, 0.6931471803691238, v31)
+	VFMADD231PD Z9, Z5, Z4               // v32 := fma(v10, 0.6931471803691238, v31)
 	VADDPD Z4, Z3, Z3                    // v33 := v6 + v32
 	VDIVPD Z2, Z16, Z2                   // v34 := k / v1
 
@@ -7280,32 +7280,32 @@ formula:
 	VDIVPD Z9, Z4, Z9                    // v47 := v45 / v46
 	VMULPD Z9, Z9, Z6                    // v48 := float64(v47 * v47)
 	VMULPD Z6, Z6, Z11                   // v49 := float64(v48 * v48)
-	VMOVAPD Z25, Z7                      // v50 := math.FMA(0.09523809523809523, v49, 0.11764705882352941)
+	VMOVAPD Z25, Z7                      // v50 := fma(0.09523809523809523, v49, 0.11764705882352941)
 	VFMADD231PD Z11, Z24, Z7
-	VMOVAPD Z27, Z10                     // v51 := math.FMA(0.10526315789473684, v49, 0.13333333333333333)
+	VMOVAPD Z27, Z10                     // v51 := fma(0.10526315789473684, v49, 0.13333333333333333)
 	VFMADD231PD Z11, Z26, Z10
-	VFMADD213PD Z28, Z11, Z7             // v52 := math.FMA(v50, v49, 0.15384615384615385)
-	VFMADD213PD Z29, Z11, Z10            // v53 := math.FMA(v51, v49, 0.18181818181818182)
-	VFMADD213PD Z30, Z11, Z7             // v54 := math.FMA(v52, v49, 0.2222222222222222)
-	VFMADD213PD Z31, Z11, Z10            // v55 := math.FMA(v53, v49, 0.2857142857142857)
+	VFMADD213PD Z28, Z11, Z7             // v52 := fma(v50, v49, 0.15384615384615385)
+	VFMADD213PD Z29, Z11, Z10            // v53 := fma(v51, v49, 0.18181818181818182)
+	VFMADD213PD Z30, Z11, Z7             // v54 := fma(v52, v49, 0.2222222222222222)
+	VFMADD213PD Z31, Z11, Z10            // v55 := fma(v53, v49, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z8
-	VFMADD231PD Z11, Z7, Z8              // v56 := math.FMA(v54, v49, 0.4)
+	VFMADD231PD Z11, Z7, Z8              // v56 := fma(v54, v49, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z7
-	VFMADD231PD Z11, Z10, Z7             // v57 := math.FMA(v55, v49, 0.6666666666666666)
-	VFMADD231PD Z6, Z8, Z7               // v58 := math.FMA(v56, v48, v57)
+	VFMADD231PD Z11, Z10, Z7             // v57 := fma(v55, v49, 0.6666666666666666)
+	VFMADD231PD Z6, Z8, Z7               // v58 := fma(v56, v48, v57)
 	VBROADCASTSD constants<>+280(SB), Z8
 	VXORPD Z8, Z4, Z8                    // v59 := xor(v45, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z6, Z7, Z8               // v60 := math.FMA(v58, v48, v59)
+	VFMADD231PD Z6, Z7, Z8               // v60 := fma(v58, v48, v59)
 	VBROADCASTSD constants<>+288(SB), Z7
 	VMULPD Z7, Z5, Z7                    // v61 := float64(v42 * 1.9082149292705877e-10)
-	VFMADD231PD Z8, Z9, Z7               // v62 := math.FMA(v47, v60, v61)
+	VFMADD231PD Z8, Z9, Z7               // v62 := fma(v47, v60, v61)
 	VADDPD Z7, Z4, Z4                    // v63 := v45 + v62
 	VBROADCASTSD constants<>+296(SB), Z7
-	VFMADD231PD Z7, Z5, Z4               // v64 := math.FMA(v42, 0.6931471803691238, v63)
+	VFMADD231PD Z7, Z5, Z4               // v64 := fma(v42, 0.6931471803691238, v63)
 	VADDPD Z4, Z2, Z2                    // v65 := v38 + v64
 	VBROADCASTSD count+48(FP), Z4
 	VMULPD Z2, Z4, Z4                    // v66 := float64(count * v65)
-	VFMADD231PD Z3, Z16, Z4              // v67 := math.FMA(k, v33, v66)
+	VFMADD231PD Z3, Z16, Z4              // v67 := fma(k, v33, v66)
 	VBROADCASTSD constants<>+336(SB), Z3
 	VSUBPD Z4, Z3, Z3                    // v68 := 0 - v67
 	VBROADCASTSD offset+64(FP), Z4
@@ -7411,32 +7411,32 @@ formula:
 	VMULPD Y7, Y7, Y8                    // v23 := float64(v22 * v22)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
-	VFMADD231PD Y8, Y9, Y10              // v24 := math.FMA(0.09523809523809523, v23, 0.11764705882352941)
+	VFMADD231PD Y8, Y9, Y10              // v24 := fma(0.09523809523809523, v23, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v25 := math.FMA(0.10526315789473684, v23, 0.13333333333333333)
+	VFMADD231PD Y8, Y9, Y11              // v25 := fma(0.10526315789473684, v23, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v26 := math.FMA(v24, v23, 0.15384615384615385)
+	VFMADD231PD Y8, Y10, Y9              // v26 := fma(v24, v23, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v27 := math.FMA(v25, v23, 0.18181818181818182)
+	VFMADD231PD Y8, Y11, Y10             // v27 := fma(v25, v23, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v28 := math.FMA(v26, v23, 0.2222222222222222)
+	VFMADD231PD Y8, Y9, Y11              // v28 := fma(v26, v23, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y8, Y10, Y9              // v29 := math.FMA(v27, v23, 0.2857142857142857)
+	VFMADD231PD Y8, Y10, Y9              // v29 := fma(v27, v23, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y10
-	VFMADD231PD Y8, Y11, Y10             // v30 := math.FMA(v28, v23, 0.4)
+	VFMADD231PD Y8, Y11, Y10             // v30 := fma(v28, v23, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y11
-	VFMADD231PD Y8, Y9, Y11              // v31 := math.FMA(v29, v23, 0.6666666666666666)
-	VFMADD231PD Y7, Y10, Y11             // v32 := math.FMA(v30, v22, v31)
+	VFMADD231PD Y8, Y9, Y11              // v31 := fma(v29, v23, 0.6666666666666666)
+	VFMADD231PD Y7, Y10, Y11             // v32 := fma(v30, v22, v31)
 	VBROADCASTSD constants<>+280(SB), Y10
 	VXORPD Y10, Y5, Y10                  // v33 := xor(v19, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y11, Y10             // v34 := math.FMA(v32, v22, v33)
+	VFMADD231PD Y7, Y11, Y10             // v34 := fma(v32, v22, v33)
 	VBROADCASTSD constants<>+288(SB), Y11
 	VMULPD Y11, Y6, Y11                  // v35 := float64(v16 * 1.9082149292705877e-10)
-	VFMADD231PD Y10, Y2, Y11             // v36 := math.FMA(v21, v34, v35)
+	VFMADD231PD Y10, Y2, Y11             // v36 := fma(v21, v34, v35)
 	VADDPD Y11, Y5, Y5                   // v37 := v19 + v36
 	VBROADCASTSD constants<>+296(SB), Y11
-	VFMADD231PD Y11, Y6, Y5              // v38 := math.FMA(v16, 0.6931471803691238, v37)
+	VFMADD231PD Y11, Y6, Y5              // v38 := fma(v16, 0.6931471803691238, v37)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Y6
@@ -7473,32 +7473,32 @@ formula:
 	VMULPD Y7, Y7, Y9                    // v53 := float64(v52 * v52)
 	VBROADCASTSD constants<>+200(SB), Y8
 	VBROADCASTSD constants<>+208(SB), Y12
-	VFMADD231PD Y9, Y8, Y12              // v54 := math.FMA(0.09523809523809523, v53, 0.11764705882352941)
+	VFMADD231PD Y9, Y8, Y12              // v54 := fma(0.09523809523809523, v53, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y8
 	VBROADCASTSD constants<>+224(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v55 := math.FMA(0.10526315789473684, v53, 0.13333333333333333)
+	VFMADD231PD Y9, Y8, Y13              // v55 := fma(0.10526315789473684, v53, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y8
-	VFMADD231PD Y9, Y12, Y8              // v56 := math.FMA(v54, v53, 0.15384615384615385)
+	VFMADD231PD Y9, Y12, Y8              // v56 := fma(v54, v53, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y12
-	VFMADD231PD Y9, Y13, Y12             // v57 := math.FMA(v55, v53, 0.18181818181818182)
+	VFMADD231PD Y9, Y13, Y12             // v57 := fma(v55, v53, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v58 := math.FMA(v56, v53, 0.2222222222222222)
+	VFMADD231PD Y9, Y8, Y13              // v58 := fma(v56, v53, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y8
-	VFMADD231PD Y9, Y12, Y8              // v59 := math.FMA(v57, v53, 0.2857142857142857)
+	VFMADD231PD Y9, Y12, Y8              // v59 := fma(v57, v53, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y12
-	VFMADD231PD Y9, Y13, Y12             // v60 := math.FMA(v58, v53, 0.4)
+	VFMADD231PD Y9, Y13, Y12             // v60 := fma(v58, v53, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y13
-	VFMADD231PD Y9, Y8, Y13              // v61 := math.FMA(v59, v53, 0.6666666666666666)
-	VFMADD231PD Y7, Y12, Y13             // v62 := math.FMA(v60, v52, v61)
+	VFMADD231PD Y9, Y8, Y13              // v61 := fma(v59, v53, 0.6666666666666666)
+	VFMADD231PD Y7, Y12, Y13             // v62 := fma(v60, v52, v61)
 	VBROADCASTSD constants<>+280(SB), Y12
 	VXORPD Y12, Y11, Y12                 // v63 := xor(v49, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y7, Y13, Y12             // v64 := math.FMA(v62, v52, v63)
+	VFMADD231PD Y7, Y13, Y12             // v64 := fma(v62, v52, v63)
 	VBROADCASTSD constants<>+288(SB), Y13
 	VMULPD Y13, Y2, Y13                  // v65 := float64(v46 * 1.9082149292705877e-10)
-	VFMADD231PD Y12, Y10, Y13            // v66 := math.FMA(v51, v64, v65)
+	VFMADD231PD Y12, Y10, Y13            // v66 := fma(v51, v64, v65)
 	VADDPD Y13, Y11, Y11                 // v67 := v49 + v66
 	VBROADCASTSD constants<>+296(SB), Y13
-	VFMADD231PD Y13, Y2, Y11             // v68 := math.FMA(v46, 0.6931471803691238, v67)
+	VFMADD231PD Y13, Y2, Y11             // v68 := fma(v46, 0.6931471803691238, v67)
 	VBROADCASTSD constants<>+144(SB), Y2
 	VCMPPD $17, Y2, Y3, Y14              // v69 := choose(v12 < 1, v68, v12)
 	VBLENDVPD Y14, Y11, Y3, Y2
@@ -7515,7 +7515,7 @@ formula:
 
 skipv41:
 	VBROADCASTSD logMiss+64(FP), Y6
-	VFMADD231PD Y6, Y4, Y5               // v73 := math.FMA(v6, logMiss, v41)
+	VFMADD231PD Y6, Y4, Y5               // v73 := fma(v6, logMiss, v41)
 
 	// ln(Γ(k + count) / Γ(k)), with the large terms cancelled
 	VBROADCASTSD constants<>+144(SB), Y6
@@ -7554,36 +7554,36 @@ skipv41:
 	VMULPD Y11, Y11, Y10                 // v90 := float64(v89 * v89)
 	VBROADCASTSD constants<>+200(SB), Y12
 	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD231PD Y10, Y12, Y7             // v91 := math.FMA(0.09523809523809523, v90, 0.11764705882352941)
+	VFMADD231PD Y10, Y12, Y7             // v91 := fma(0.09523809523809523, v90, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y12
 	VBROADCASTSD constants<>+224(SB), Y8
-	VFMADD231PD Y10, Y12, Y8             // v92 := math.FMA(0.10526315789473684, v90, 0.13333333333333333)
+	VFMADD231PD Y10, Y12, Y8             // v92 := fma(0.10526315789473684, v90, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y12
-	VFMADD231PD Y10, Y7, Y12             // v93 := math.FMA(v91, v90, 0.15384615384615385)
+	VFMADD231PD Y10, Y7, Y12             // v93 := fma(v91, v90, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y7
-	VFMADD231PD Y10, Y8, Y7              // v94 := math.FMA(v92, v90, 0.18181818181818182)
+	VFMADD231PD Y10, Y8, Y7              // v94 := fma(v92, v90, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y8
-	VFMADD231PD Y10, Y12, Y8             // v95 := math.FMA(v93, v90, 0.2222222222222222)
+	VFMADD231PD Y10, Y12, Y8             // v95 := fma(v93, v90, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y12
-	VFMADD231PD Y10, Y7, Y12             // v96 := math.FMA(v94, v90, 0.2857142857142857)
+	VFMADD231PD Y10, Y7, Y12             // v96 := fma(v94, v90, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y7
-	VFMADD231PD Y10, Y8, Y7              // v97 := math.FMA(v95, v90, 0.4)
+	VFMADD231PD Y10, Y8, Y7              // v97 := fma(v95, v90, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD231PD Y10, Y12, Y8             // v98 := math.FMA(v96, v90, 0.6666666666666666)
-	VFMADD231PD Y11, Y7, Y8              // v99 := math.FMA(v97, v89, v98)
+	VFMADD231PD Y10, Y12, Y8             // v98 := fma(v96, v90, 0.6666666666666666)
+	VFMADD231PD Y11, Y7, Y8              // v99 := fma(v97, v89, v98)
 	VBROADCASTSD constants<>+280(SB), Y7
 	VXORPD Y7, Y3, Y7                    // v100 := xor(v86, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y11, Y8, Y7              // v101 := math.FMA(v99, v89, v100)
+	VFMADD231PD Y11, Y8, Y7              // v101 := fma(v99, v89, v100)
 	VBROADCASTSD constants<>+288(SB), Y8
 	VMULPD Y8, Y13, Y8                   // v102 := float64(v83 * 1.9082149292705877e-10)
-	VFMADD231PD Y7, Y2, Y8               // v103 := math.FMA(v88, v101, v102)
+	VFMADD231PD Y7, Y2, Y8               // v103 := fma(v88, v101, v102)
 	VADDPD Y8, Y3, Y3                    // v104 := v86 + v103
 	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD231PD Y8, Y13, Y3              // v105 := math.FMA(v83, 0.6931471803691238, v104)
+	VFMADD231PD Y8, Y13, Y3              // v105 := fma(v83, 0.6931471803691238, v104)
 	VADDPD Y3, Y6, Y6                    // v106 := v79 + v105
 	VBROADCASTSD constants<>+136(SB), Y3
 	VSUBPD Y3, Y4, Y3                    // v107 := v74 - 0.5
-	VFMADD231PD Y3, Y6, Y5               // v108 := math.FMA(v106, v107, v73)
+	VFMADD231PD Y3, Y6, Y5               // v108 := fma(v106, v107, v73)
 
 	// Stirling's series in 1/x
 	VBROADCASTSD constants<>+144(SB), Y6
@@ -7592,17 +7592,17 @@ skipv41:
 	VMULPD Y3, Y3, Y13                   // v111 := float64(v110 * v110)
 	VBROADCASTSD constants<>+360(SB), Y8
 	VBROADCASTSD constants<>+368(SB), Y2
-	VFMADD231PD Y13, Y8, Y2              // v112 := math.FMA(0.00641025641025641, v111, 0.0008417508417508417)
+	VFMADD231PD Y13, Y8, Y2              // v112 := fma(0.00641025641025641, v111, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y8
 	VBROADCASTSD constants<>+384(SB), Y7
-	VFMADD231PD Y13, Y8, Y7              // v113 := math.FMA(-0.0019175269175269176, v111, -0.0005952380952380953)
+	VFMADD231PD Y13, Y8, Y7              // v113 := fma(-0.0019175269175269176, v111, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y8
-	VFMADD231PD Y13, Y2, Y8              // v114 := math.FMA(v112, v111, 0.0007936507936507937)
+	VFMADD231PD Y13, Y2, Y8              // v114 := fma(v112, v111, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y2
-	VFMADD231PD Y13, Y7, Y2              // v115 := math.FMA(v113, v111, -0.002777777777777778)
+	VFMADD231PD Y13, Y7, Y2              // v115 := fma(v113, v111, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y7
-	VFMADD231PD Y13, Y8, Y7              // v116 := math.FMA(v114, v111, 0.08333333333333333)
-	VFMADD231PD Y3, Y2, Y7               // v117 := math.FMA(v115, v110, v116)
+	VFMADD231PD Y13, Y8, Y7              // v116 := fma(v114, v111, 0.08333333333333333)
+	VFMADD231PD Y3, Y2, Y7               // v117 := fma(v115, v110, v116)
 	VMULPD Y7, Y6, Y6                    // v118 := float64(v109 * v117)
 	VBROADCASTSD constants<>+416(SB), Y7
 	VCMPPD $17, Y7, Y4, Y14              // v119 := v118; if v74 < 10 {
@@ -7637,37 +7637,37 @@ skipv41:
 	VMULPD Y8, Y8, Y13                   // v131 := float64(v130 * v130)
 	VBROADCASTSD constants<>+200(SB), Y11
 	VBROADCASTSD constants<>+208(SB), Y12
-	VFMADD231PD Y13, Y11, Y12            // v132 := math.FMA(0.09523809523809523, v131, 0.11764705882352941)
+	VFMADD231PD Y13, Y11, Y12            // v132 := fma(0.09523809523809523, v131, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y11
 	VBROADCASTSD constants<>+224(SB), Y10
-	VFMADD231PD Y13, Y11, Y10            // v133 := math.FMA(0.10526315789473684, v131, 0.13333333333333333)
+	VFMADD231PD Y13, Y11, Y10            // v133 := fma(0.10526315789473684, v131, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y11
-	VFMADD231PD Y13, Y12, Y11            // v134 := math.FMA(v132, v131, 0.15384615384615385)
+	VFMADD231PD Y13, Y12, Y11            // v134 := fma(v132, v131, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y12
-	VFMADD231PD Y13, Y10, Y12            // v135 := math.FMA(v133, v131, 0.18181818181818182)
+	VFMADD231PD Y13, Y10, Y12            // v135 := fma(v133, v131, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y10
-	VFMADD231PD Y13, Y11, Y10            // v136 := math.FMA(v134, v131, 0.2222222222222222)
+	VFMADD231PD Y13, Y11, Y10            // v136 := fma(v134, v131, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y11
-	VFMADD231PD Y13, Y12, Y11            // v137 := math.FMA(v135, v131, 0.2857142857142857)
+	VFMADD231PD Y13, Y12, Y11            // v137 := fma(v135, v131, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y12
-	VFMADD231PD Y13, Y10, Y12            // v138 := math.FMA(v136, v131, 0.4)
+	VFMADD231PD Y13, Y10, Y12            // v138 := fma(v136, v131, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y10
-	VFMADD231PD Y13, Y11, Y10            // v139 := math.FMA(v137, v131, 0.6666666666666666)
-	VFMADD231PD Y8, Y12, Y10             // v140 := math.FMA(v138, v130, v139)
+	VFMADD231PD Y13, Y11, Y10            // v139 := fma(v137, v131, 0.6666666666666666)
+	VFMADD231PD Y8, Y12, Y10             // v140 := fma(v138, v130, v139)
 	VBROADCASTSD constants<>+280(SB), Y12
 	VXORPD Y12, Y7, Y12                  // v141 := xor(v127, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y8, Y10, Y12             // v142 := math.FMA(v140, v130, v141)
+	VFMADD231PD Y8, Y10, Y12             // v142 := fma(v140, v130, v141)
 	VBROADCASTSD constants<>+288(SB), Y10
 	VMULPD Y10, Y2, Y10                  // v143 := float64(v124 * 1.9082149292705877e-10)
-	VFMADD231PD Y12, Y3, Y10             // v144 := math.FMA(v129, v142, v143)
+	VFMADD231PD Y12, Y3, Y10             // v144 := fma(v129, v142, v143)
 	VADDPD Y10, Y7, Y7                   // v145 := v127 + v144
 	VBROADCASTSD constants<>+296(SB), Y10
-	VFMADD231PD Y10, Y2, Y7              // v146 := math.FMA(v124, 0.6931471803691238, v145)
+	VFMADD231PD Y10, Y2, Y7              // v146 := fma(v124, 0.6931471803691238, v145)
 	VBROADCASTSD constants<>+424(SB), Y2
 	VADDPD Y2, Y4, Y2                    // v147 := v74 + 9.5
 	VBROADCASTSD constants<>+432(SB), Y10
 	VSUBPD Y4, Y10, Y10                  // v148 := -10 - v74
-	VFMADD231PD Y2, Y7, Y10              // v149 := math.FMA(v146, v147, v148)
+	VFMADD231PD Y2, Y7, Y10              // v149 := fma(v146, v147, v148)
 	VBROADCASTSD constants<>+440(SB), Y7
 	VADDPD Y7, Y4, Y7                    // v150 := v74 + 9
 	VMULPD Y7, Y4, Y7                    // v151 := float64(v74 * v150)
@@ -7707,32 +7707,32 @@ skipv41:
 	VMULPD Y12, Y12, Y8                  // v170 := float64(v169 * v169)
 	VBROADCASTSD constants<>+200(SB), Y11
 	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD231PD Y8, Y11, Y13             // v171 := math.FMA(0.09523809523809523, v170, 0.11764705882352941)
+	VFMADD231PD Y8, Y11, Y13             // v171 := fma(0.09523809523809523, v170, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y11
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y8, Y11, Y9              // v172 := math.FMA(0.10526315789473684, v170, 0.13333333333333333)
+	VFMADD231PD Y8, Y11, Y9              // v172 := fma(0.10526315789473684, v170, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y11
-	VFMADD231PD Y8, Y13, Y11             // v173 := math.FMA(v171, v170, 0.15384615384615385)
+	VFMADD231PD Y8, Y13, Y11             // v173 := fma(v171, v170, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y13
-	VFMADD231PD Y8, Y9, Y13              // v174 := math.FMA(v172, v170, 0.18181818181818182)
+	VFMADD231PD Y8, Y9, Y13              // v174 := fma(v172, v170, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y8, Y11, Y9              // v175 := math.FMA(v173, v170, 0.2222222222222222)
+	VFMADD231PD Y8, Y11, Y9              // v175 := fma(v173, v170, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y11
-	VFMADD231PD Y8, Y13, Y11             // v176 := math.FMA(v174, v170, 0.2857142857142857)
+	VFMADD231PD Y8, Y13, Y11             // v176 := fma(v174, v170, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y13
-	VFMADD231PD Y8, Y9, Y13              // v177 := math.FMA(v175, v170, 0.4)
+	VFMADD231PD Y8, Y9, Y13              // v177 := fma(v175, v170, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y8, Y11, Y9              // v178 := math.FMA(v176, v170, 0.6666666666666666)
-	VFMADD231PD Y12, Y13, Y9             // v179 := math.FMA(v177, v169, v178)
+	VFMADD231PD Y8, Y11, Y9              // v178 := fma(v176, v170, 0.6666666666666666)
+	VFMADD231PD Y12, Y13, Y9             // v179 := fma(v177, v169, v178)
 	VBROADCASTSD constants<>+280(SB), Y13
 	VXORPD Y13, Y2, Y13                  // v180 := xor(v166, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y12, Y9, Y13             // v181 := math.FMA(v179, v169, v180)
+	VFMADD231PD Y12, Y9, Y13             // v181 := fma(v179, v169, v180)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y7, Y9                    // v182 := float64(v163 * 1.9082149292705877e-10)
-	VFMADD231PD Y13, Y3, Y9              // v183 := math.FMA(v168, v181, v182)
+	VFMADD231PD Y13, Y3, Y9              // v183 := fma(v168, v181, v182)
 	VADDPD Y9, Y2, Y2                    // v184 := v166 + v183
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y7, Y2               // v185 := math.FMA(v163, 0.6931471803691238, v184)
+	VFMADD231PD Y9, Y7, Y2               // v185 := fma(v163, 0.6931471803691238, v184)
 	VSUBPD Y2, Y10, Y10                  // v186 := v149 - v185
 	VBROADCASTSD constants<>+416(SB), Y2
 	VADDPD Y2, Y4, Y2                    // v187 := v74 + 10
@@ -7744,17 +7744,17 @@ skipv41:
 	VMULPD Y2, Y2, Y9                    // v190 := float64(v189 * v189)
 	VBROADCASTSD constants<>+360(SB), Y3
 	VBROADCASTSD constants<>+368(SB), Y13
-	VFMADD231PD Y9, Y3, Y13              // v191 := math.FMA(0.00641025641025641, v190, 0.0008417508417508417)
+	VFMADD231PD Y9, Y3, Y13              // v191 := fma(0.00641025641025641, v190, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y3
 	VBROADCASTSD constants<>+384(SB), Y12
-	VFMADD231PD Y9, Y3, Y12              // v192 := math.FMA(-0.0019175269175269176, v190, -0.0005952380952380953)
+	VFMADD231PD Y9, Y3, Y12              // v192 := fma(-0.0019175269175269176, v190, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y3
-	VFMADD231PD Y9, Y13, Y3              // v193 := math.FMA(v191, v190, 0.0007936507936507937)
+	VFMADD231PD Y9, Y13, Y3              // v193 := fma(v191, v190, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y13
-	VFMADD231PD Y9, Y12, Y13             // v194 := math.FMA(v192, v190, -0.002777777777777778)
+	VFMADD231PD Y9, Y12, Y13             // v194 := fma(v192, v190, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y12
-	VFMADD231PD Y9, Y3, Y12              // v195 := math.FMA(v193, v190, 0.08333333333333333)
-	VFMADD231PD Y2, Y13, Y12             // v196 := math.FMA(v194, v189, v195)
+	VFMADD231PD Y9, Y3, Y12              // v195 := fma(v193, v190, 0.08333333333333333)
+	VFMADD231PD Y2, Y13, Y12             // v196 := fma(v194, v189, v195)
 	VMULPD Y12, Y7, Y7                   // v197 := float64(v188 * v196)
 	VADDPD Y7, Y10, Y10                  // v198 := v186 + v197
 	VADDPD Y4, Y10, Y10                  // v199 := v198 + v74
@@ -7782,35 +7782,35 @@ skipv41:
 	VMULPD Y2, Y2, Y3                    // v210 := float64(v209 * v209)
 	VBROADCASTSD constants<>+200(SB), Y9
 	VBROADCASTSD constants<>+208(SB), Y11
-	VFMADD231PD Y3, Y9, Y11              // v211 := math.FMA(0.09523809523809523, v210, 0.11764705882352941)
+	VFMADD231PD Y3, Y9, Y11              // v211 := fma(0.09523809523809523, v210, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y9
 	VBROADCASTSD constants<>+224(SB), Y8
-	VFMADD231PD Y3, Y9, Y8               // v212 := math.FMA(0.10526315789473684, v210, 0.13333333333333333)
+	VFMADD231PD Y3, Y9, Y8               // v212 := fma(0.10526315789473684, v210, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y9
-	VFMADD231PD Y3, Y11, Y9              // v213 := math.FMA(v211, v210, 0.15384615384615385)
+	VFMADD231PD Y3, Y11, Y9              // v213 := fma(v211, v210, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y11
-	VFMADD231PD Y3, Y8, Y11              // v214 := math.FMA(v212, v210, 0.18181818181818182)
+	VFMADD231PD Y3, Y8, Y11              // v214 := fma(v212, v210, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y8
-	VFMADD231PD Y3, Y9, Y8               // v215 := math.FMA(v213, v210, 0.2222222222222222)
+	VFMADD231PD Y3, Y9, Y8               // v215 := fma(v213, v210, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y9
-	VFMADD231PD Y3, Y11, Y9              // v216 := math.FMA(v214, v210, 0.2857142857142857)
+	VFMADD231PD Y3, Y11, Y9              // v216 := fma(v214, v210, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y11
-	VFMADD231PD Y3, Y8, Y11              // v217 := math.FMA(v215, v210, 0.4)
+	VFMADD231PD Y3, Y8, Y11              // v217 := fma(v215, v210, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD231PD Y3, Y9, Y8               // v218 := math.FMA(v216, v210, 0.6666666666666666)
-	VFMADD231PD Y2, Y11, Y8              // v219 := math.FMA(v217, v209, v218)
+	VFMADD231PD Y3, Y9, Y8               // v218 := fma(v216, v210, 0.6666666666666666)
+	VFMADD231PD Y2, Y11, Y8              // v219 := fma(v217, v209, v218)
 	VBROADCASTSD constants<>+280(SB), Y11
 	VXORPD Y11, Y7, Y11                  // v220 := xor(v206, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y2, Y8, Y11              // v221 := math.FMA(v219, v209, v220)
+	VFMADD231PD Y2, Y8, Y11              // v221 := fma(v219, v209, v220)
 	VBROADCASTSD constants<>+288(SB), Y8
 	VMULPD Y8, Y12, Y8                   // v222 := float64(v203 * 1.9082149292705877e-10)
-	VFMADD231PD Y11, Y13, Y8             // v223 := math.FMA(v208, v221, v222)
+	VFMADD231PD Y11, Y13, Y8             // v223 := fma(v208, v221, v222)
 	VADDPD Y8, Y7, Y7                    // v224 := v206 + v223
 	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD231PD Y8, Y12, Y7              // v225 := math.FMA(v203, 0.6931471803691238, v224)
+	VFMADD231PD Y8, Y12, Y7              // v225 := fma(v203, 0.6931471803691238, v224)
 	VBROADCASTSD constants<>+136(SB), Y12
 	VSUBPD Y4, Y12, Y12                  // v226 := 0.5 - v74
-	VFMADD231PD Y12, Y7, Y10             // v227 := math.FMA(v225, v226, v199)
+	VFMADD231PD Y12, Y7, Y10             // v227 := fma(v225, v226, v199)
 	VBROADCASTSD constants<>+416(SB), Y7
 	VCMPPD $17, Y7, Y4, Y14              // v119 = v227 }
 	VBLENDVPD Y14, Y10, Y6, Y6
@@ -7843,36 +7843,36 @@ skipv119:
 	VMULPD Y12, Y12, Y8                  // v241 := float64(v240 * v240)
 	VBROADCASTSD constants<>+200(SB), Y13
 	VBROADCASTSD constants<>+208(SB), Y11
-	VFMADD231PD Y8, Y13, Y11             // v242 := math.FMA(0.09523809523809523, v241, 0.11764705882352941)
+	VFMADD231PD Y8, Y13, Y11             // v242 := fma(0.09523809523809523, v241, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y13
 	VBROADCASTSD constants<>+224(SB), Y2
-	VFMADD231PD Y8, Y13, Y2              // v243 := math.FMA(0.10526315789473684, v241, 0.13333333333333333)
+	VFMADD231PD Y8, Y13, Y2              // v243 := fma(0.10526315789473684, v241, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y13
-	VFMADD231PD Y8, Y11, Y13             // v244 := math.FMA(v242, v241, 0.15384615384615385)
+	VFMADD231PD Y8, Y11, Y13             // v244 := fma(v242, v241, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y11
-	VFMADD231PD Y8, Y2, Y11              // v245 := math.FMA(v243, v241, 0.18181818181818182)
+	VFMADD231PD Y8, Y2, Y11              // v245 := fma(v243, v241, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y2
-	VFMADD231PD Y8, Y13, Y2              // v246 := math.FMA(v244, v241, 0.2222222222222222)
+	VFMADD231PD Y8, Y13, Y2              // v246 := fma(v244, v241, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y13
-	VFMADD231PD Y8, Y11, Y13             // v247 := math.FMA(v245, v241, 0.2857142857142857)
+	VFMADD231PD Y8, Y11, Y13             // v247 := fma(v245, v241, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y11
-	VFMADD231PD Y8, Y2, Y11              // v248 := math.FMA(v246, v241, 0.4)
+	VFMADD231PD Y8, Y2, Y11              // v248 := fma(v246, v241, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y2
-	VFMADD231PD Y8, Y13, Y2              // v249 := math.FMA(v247, v241, 0.6666666666666666)
-	VFMADD231PD Y12, Y11, Y2             // v250 := math.FMA(v248, v240, v249)
+	VFMADD231PD Y8, Y13, Y2              // v249 := fma(v247, v241, 0.6666666666666666)
+	VFMADD231PD Y12, Y11, Y2             // v250 := fma(v248, v240, v249)
 	VBROADCASTSD constants<>+280(SB), Y11
 	VXORPD Y11, Y6, Y11                  // v251 := xor(v237, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y12, Y2, Y11             // v252 := math.FMA(v250, v240, v251)
+	VFMADD231PD Y12, Y2, Y11             // v252 := fma(v250, v240, v251)
 	VBROADCASTSD constants<>+288(SB), Y2
 	VMULPD Y2, Y7, Y2                    // v253 := float64(v234 * 1.9082149292705877e-10)
-	VFMADD231PD Y11, Y10, Y2             // v254 := math.FMA(v239, v252, v253)
+	VFMADD231PD Y11, Y10, Y2             // v254 := fma(v239, v252, v253)
 	VADDPD Y2, Y6, Y6                    // v255 := v237 + v254
 	VBROADCASTSD constants<>+296(SB), Y2
-	VFMADD231PD Y2, Y7, Y6               // v256 := math.FMA(v234, 0.6931471803691238, v255)
+	VFMADD231PD Y2, Y7, Y6               // v256 := fma(v234, 0.6931471803691238, v255)
 	VBROADCASTSD constants<>+144(SB), Y7
 	VSUBPD Y7, Y6, Y6                    // v257 := v256 - 1
 	VBROADCASTSD count+48(FP), Y7
-	VFMADD231PD Y7, Y6, Y5               // v258 := math.FMA(v257, count, v229)
+	VFMADD231PD Y7, Y6, Y5               // v258 := fma(v257, count, v229)
 
 	// Stirling's series in 1/x
 	VBROADCASTSD constants<>+144(SB), Y6
@@ -7881,17 +7881,17 @@ skipv119:
 	VMULPD Y7, Y7, Y2                    // v261 := float64(v260 * v260)
 	VBROADCASTSD constants<>+360(SB), Y10
 	VBROADCASTSD constants<>+368(SB), Y11
-	VFMADD231PD Y2, Y10, Y11             // v262 := math.FMA(0.00641025641025641, v261, 0.0008417508417508417)
+	VFMADD231PD Y2, Y10, Y11             // v262 := fma(0.00641025641025641, v261, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y10
 	VBROADCASTSD constants<>+384(SB), Y12
-	VFMADD231PD Y2, Y10, Y12             // v263 := math.FMA(-0.0019175269175269176, v261, -0.0005952380952380953)
+	VFMADD231PD Y2, Y10, Y12             // v263 := fma(-0.0019175269175269176, v261, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y10
-	VFMADD231PD Y2, Y11, Y10             // v264 := math.FMA(v262, v261, 0.0007936507936507937)
+	VFMADD231PD Y2, Y11, Y10             // v264 := fma(v262, v261, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y11
-	VFMADD231PD Y2, Y12, Y11             // v265 := math.FMA(v263, v261, -0.002777777777777778)
+	VFMADD231PD Y2, Y12, Y11             // v265 := fma(v263, v261, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y12
-	VFMADD231PD Y2, Y10, Y12             // v266 := math.FMA(v264, v261, 0.08333333333333333)
-	VFMADD231PD Y7, Y11, Y12             // v267 := math.FMA(v265, v260, v266)
+	VFMADD231PD Y2, Y10, Y12             // v266 := fma(v264, v261, 0.08333333333333333)
+	VFMADD231PD Y7, Y11, Y12             // v267 := fma(v265, v260, v266)
 	VMULPD Y12, Y6, Y6                   // v268 := float64(v259 * v267)
 	VBROADCASTSD constants<>+416(SB), Y12
 	VCMPPD $17, Y12, Y4, Y14             // v269 := v268; if v230 < 10 {
@@ -7926,37 +7926,37 @@ skipv119:
 	VMULPD Y10, Y10, Y2                  // v281 := float64(v280 * v280)
 	VBROADCASTSD constants<>+200(SB), Y13
 	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD231PD Y2, Y13, Y8              // v282 := math.FMA(0.09523809523809523, v281, 0.11764705882352941)
+	VFMADD231PD Y2, Y13, Y8              // v282 := fma(0.09523809523809523, v281, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y13
 	VBROADCASTSD constants<>+224(SB), Y9
-	VFMADD231PD Y2, Y13, Y9              // v283 := math.FMA(0.10526315789473684, v281, 0.13333333333333333)
+	VFMADD231PD Y2, Y13, Y9              // v283 := fma(0.10526315789473684, v281, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y13
-	VFMADD231PD Y2, Y8, Y13              // v284 := math.FMA(v282, v281, 0.15384615384615385)
+	VFMADD231PD Y2, Y8, Y13              // v284 := fma(v282, v281, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y8
-	VFMADD231PD Y2, Y9, Y8               // v285 := math.FMA(v283, v281, 0.18181818181818182)
+	VFMADD231PD Y2, Y9, Y8               // v285 := fma(v283, v281, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y9
-	VFMADD231PD Y2, Y13, Y9              // v286 := math.FMA(v284, v281, 0.2222222222222222)
+	VFMADD231PD Y2, Y13, Y9              // v286 := fma(v284, v281, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y13
-	VFMADD231PD Y2, Y8, Y13              // v287 := math.FMA(v285, v281, 0.2857142857142857)
+	VFMADD231PD Y2, Y8, Y13              // v287 := fma(v285, v281, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y8
-	VFMADD231PD Y2, Y9, Y8               // v288 := math.FMA(v286, v281, 0.4)
+	VFMADD231PD Y2, Y9, Y8               // v288 := fma(v286, v281, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y9
-	VFMADD231PD Y2, Y13, Y9              // v289 := math.FMA(v287, v281, 0.6666666666666666)
-	VFMADD231PD Y10, Y8, Y9              // v290 := math.FMA(v288, v280, v289)
+	VFMADD231PD Y2, Y13, Y9              // v289 := fma(v287, v281, 0.6666666666666666)
+	VFMADD231PD Y10, Y8, Y9              // v290 := fma(v288, v280, v289)
 	VBROADCASTSD constants<>+280(SB), Y8
 	VXORPD Y8, Y12, Y8                   // v291 := xor(v277, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y10, Y9, Y8              // v292 := math.FMA(v290, v280, v291)
+	VFMADD231PD Y10, Y9, Y8              // v292 := fma(v290, v280, v291)
 	VBROADCASTSD constants<>+288(SB), Y9
 	VMULPD Y9, Y11, Y9                   // v293 := float64(v274 * 1.9082149292705877e-10)
-	VFMADD231PD Y8, Y7, Y9               // v294 := math.FMA(v279, v292, v293)
+	VFMADD231PD Y8, Y7, Y9               // v294 := fma(v279, v292, v293)
 	VADDPD Y9, Y12, Y12                  // v295 := v277 + v294
 	VBROADCASTSD constants<>+296(SB), Y9
-	VFMADD231PD Y9, Y11, Y12             // v296 := math.FMA(v274, 0.6931471803691238, v295)
+	VFMADD231PD Y9, Y11, Y12             // v296 := fma(v274, 0.6931471803691238, v295)
 	VBROADCASTSD constants<>+424(SB), Y11
 	VADDPD Y11, Y4, Y11                  // v297 := v230 + 9.5
 	VBROADCASTSD constants<>+432(SB), Y9
 	VSUBPD Y4, Y9, Y9                    // v298 := -10 - v230
-	VFMADD231PD Y11, Y12, Y9             // v299 := math.FMA(v296, v297, v298)
+	VFMADD231PD Y11, Y12, Y9             // v299 := fma(v296, v297, v298)
 	VBROADCASTSD constants<>+440(SB), Y12
 	VADDPD Y12, Y4, Y12                  // v300 := v230 + 9
 	VMULPD Y12, Y4, Y12                  // v301 := float64(v230 * v300)
@@ -7996,32 +7996,32 @@ skipv119:
 	VMULPD Y8, Y8, Y10                   // v320 := float64(v319 * v319)
 	VBROADCASTSD constants<>+200(SB), Y13
 	VBROADCASTSD constants<>+208(SB), Y2
-	VFMADD231PD Y10, Y13, Y2             // v321 := math.FMA(0.09523809523809523, v320, 0.11764705882352941)
+	VFMADD231PD Y10, Y13, Y2             // v321 := fma(0.09523809523809523, v320, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y13
 	VBROADCASTSD constants<>+224(SB), Y3
-	VFMADD231PD Y10, Y13, Y3             // v322 := math.FMA(0.10526315789473684, v320, 0.13333333333333333)
+	VFMADD231PD Y10, Y13, Y3             // v322 := fma(0.10526315789473684, v320, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y13
-	VFMADD231PD Y10, Y2, Y13             // v323 := math.FMA(v321, v320, 0.15384615384615385)
+	VFMADD231PD Y10, Y2, Y13             // v323 := fma(v321, v320, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y2
-	VFMADD231PD Y10, Y3, Y2              // v324 := math.FMA(v322, v320, 0.18181818181818182)
+	VFMADD231PD Y10, Y3, Y2              // v324 := fma(v322, v320, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y3
-	VFMADD231PD Y10, Y13, Y3             // v325 := math.FMA(v323, v320, 0.2222222222222222)
+	VFMADD231PD Y10, Y13, Y3             // v325 := fma(v323, v320, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y13
-	VFMADD231PD Y10, Y2, Y13             // v326 := math.FMA(v324, v320, 0.2857142857142857)
+	VFMADD231PD Y10, Y2, Y13             // v326 := fma(v324, v320, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y2
-	VFMADD231PD Y10, Y3, Y2              // v327 := math.FMA(v325, v320, 0.4)
+	VFMADD231PD Y10, Y3, Y2              // v327 := fma(v325, v320, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y3
-	VFMADD231PD Y10, Y13, Y3             // v328 := math.FMA(v326, v320, 0.6666666666666666)
-	VFMADD231PD Y8, Y2, Y3               // v329 := math.FMA(v327, v319, v328)
+	VFMADD231PD Y10, Y13, Y3             // v328 := fma(v326, v320, 0.6666666666666666)
+	VFMADD231PD Y8, Y2, Y3               // v329 := fma(v327, v319, v328)
 	VBROADCASTSD constants<>+280(SB), Y2
 	VXORPD Y2, Y11, Y2                   // v330 := xor(v316, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y8, Y3, Y2               // v331 := math.FMA(v329, v319, v330)
+	VFMADD231PD Y8, Y3, Y2               // v331 := fma(v329, v319, v330)
 	VBROADCASTSD constants<>+288(SB), Y3
 	VMULPD Y3, Y12, Y3                   // v332 := float64(v313 * 1.9082149292705877e-10)
-	VFMADD231PD Y2, Y7, Y3               // v333 := math.FMA(v318, v331, v332)
+	VFMADD231PD Y2, Y7, Y3               // v333 := fma(v318, v331, v332)
 	VADDPD Y3, Y11, Y11                  // v334 := v316 + v333
 	VBROADCASTSD constants<>+296(SB), Y3
-	VFMADD231PD Y3, Y12, Y11             // v335 := math.FMA(v313, 0.6931471803691238, v334)
+	VFMADD231PD Y3, Y12, Y11             // v335 := fma(v313, 0.6931471803691238, v334)
 	VSUBPD Y11, Y9, Y9                   // v336 := v299 - v335
 	VBROADCASTSD constants<>+416(SB), Y11
 	VADDPD Y11, Y4, Y11                  // v337 := v230 + 10
@@ -8033,17 +8033,17 @@ skipv119:
 	VMULPD Y11, Y11, Y3                  // v340 := float64(v339 * v339)
 	VBROADCASTSD constants<>+360(SB), Y7
 	VBROADCASTSD constants<>+368(SB), Y2
-	VFMADD231PD Y3, Y7, Y2               // v341 := math.FMA(0.00641025641025641, v340, 0.0008417508417508417)
+	VFMADD231PD Y3, Y7, Y2               // v341 := fma(0.00641025641025641, v340, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Y7
 	VBROADCASTSD constants<>+384(SB), Y8
-	VFMADD231PD Y3, Y7, Y8               // v342 := math.FMA(-0.0019175269175269176, v340, -0.0005952380952380953)
+	VFMADD231PD Y3, Y7, Y8               // v342 := fma(-0.0019175269175269176, v340, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Y7
-	VFMADD231PD Y3, Y2, Y7               // v343 := math.FMA(v341, v340, 0.0007936507936507937)
+	VFMADD231PD Y3, Y2, Y7               // v343 := fma(v341, v340, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Y2
-	VFMADD231PD Y3, Y8, Y2               // v344 := math.FMA(v342, v340, -0.002777777777777778)
+	VFMADD231PD Y3, Y8, Y2               // v344 := fma(v342, v340, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Y8
-	VFMADD231PD Y3, Y7, Y8               // v345 := math.FMA(v343, v340, 0.08333333333333333)
-	VFMADD231PD Y11, Y2, Y8              // v346 := math.FMA(v344, v339, v345)
+	VFMADD231PD Y3, Y7, Y8               // v345 := fma(v343, v340, 0.08333333333333333)
+	VFMADD231PD Y11, Y2, Y8              // v346 := fma(v344, v339, v345)
 	VMULPD Y8, Y12, Y12                  // v347 := float64(v338 * v346)
 	VADDPD Y12, Y9, Y9                   // v348 := v336 + v347
 	VADDPD Y4, Y9, Y9                    // v349 := v348 + v230
@@ -8071,35 +8071,35 @@ skipv119:
 	VMULPD Y11, Y11, Y7                  // v360 := float64(v359 * v359)
 	VBROADCASTSD constants<>+200(SB), Y3
 	VBROADCASTSD constants<>+208(SB), Y13
-	VFMADD231PD Y7, Y3, Y13              // v361 := math.FMA(0.09523809523809523, v360, 0.11764705882352941)
+	VFMADD231PD Y7, Y3, Y13              // v361 := fma(0.09523809523809523, v360, 0.11764705882352941)
 	VBROADCASTSD constants<>+216(SB), Y3
 	VBROADCASTSD constants<>+224(SB), Y10
-	VFMADD231PD Y7, Y3, Y10              // v362 := math.FMA(0.10526315789473684, v360, 0.13333333333333333)
+	VFMADD231PD Y7, Y3, Y10              // v362 := fma(0.10526315789473684, v360, 0.13333333333333333)
 	VBROADCASTSD constants<>+232(SB), Y3
-	VFMADD231PD Y7, Y13, Y3              // v363 := math.FMA(v361, v360, 0.15384615384615385)
+	VFMADD231PD Y7, Y13, Y3              // v363 := fma(v361, v360, 0.15384615384615385)
 	VBROADCASTSD constants<>+240(SB), Y13
-	VFMADD231PD Y7, Y10, Y13             // v364 := math.FMA(v362, v360, 0.18181818181818182)
+	VFMADD231PD Y7, Y10, Y13             // v364 := fma(v362, v360, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Y10
-	VFMADD231PD Y7, Y3, Y10              // v365 := math.FMA(v363, v360, 0.2222222222222222)
+	VFMADD231PD Y7, Y3, Y10              // v365 := fma(v363, v360, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Y3
-	VFMADD231PD Y7, Y13, Y3              // v366 := math.FMA(v364, v360, 0.2857142857142857)
+	VFMADD231PD Y7, Y13, Y3              // v366 := fma(v364, v360, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Y13
-	VFMADD231PD Y7, Y10, Y13             // v367 := math.FMA(v365, v360, 0.4)
+	VFMADD231PD Y7, Y10, Y13             // v367 := fma(v365, v360, 0.4)
 	VBROADCASTSD constants<>+272(SB), Y10
-	VFMADD231PD Y7, Y3, Y10              // v368 := math.FMA(v366, v360, 0.6666666666666666)
-	VFMADD231PD Y11, Y13, Y10            // v369 := math.FMA(v367, v359, v368)
+	VFMADD231PD Y7, Y3, Y10              // v368 := fma(v366, v360, 0.6666666666666666)
+	VFMADD231PD Y11, Y13, Y10            // v369 := fma(v367, v359, v368)
 	VBROADCASTSD constants<>+280(SB), Y13
 	VXORPD Y13, Y12, Y13                 // v370 := xor(v356, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Y11, Y10, Y13            // v371 := math.FMA(v369, v359, v370)
+	VFMADD231PD Y11, Y10, Y13            // v371 := fma(v369, v359, v370)
 	VBROADCASTSD constants<>+288(SB), Y10
 	VMULPD Y10, Y8, Y10                  // v372 := float64(v353 * 1.9082149292705877e-10)
-	VFMADD231PD Y13, Y2, Y10             // v373 := math.FMA(v358, v371, v372)
+	VFMADD231PD Y13, Y2, Y10             // v373 := fma(v358, v371, v372)
 	VADDPD Y10, Y12, Y12                 // v374 := v356 + v373
 	VBROADCASTSD constants<>+296(SB), Y10
-	VFMADD231PD Y10, Y8, Y12             // v375 := math.FMA(v353, 0.6931471803691238, v374)
+	VFMADD231PD Y10, Y8, Y12             // v375 := fma(v353, 0.6931471803691238, v374)
 	VBROADCASTSD constants<>+136(SB), Y8
 	VSUBPD Y4, Y8, Y8                    // v376 := 0.5 - v230
-	VFMADD231PD Y8, Y12, Y9              // v377 := math.FMA(v375, v376, v349)
+	VFMADD231PD Y8, Y12, Y9              // v377 := fma(v375, v376, v349)
 	VBROADCASTSD constants<>+416(SB), Y12
 	VCMPPD $17, Y12, Y4, Y14             // v269 = v377 }
 	VBLENDVPD Y14, Y9, Y6, Y6
@@ -8212,30 +8212,30 @@ formula:
 	VDIVPD Z6, Z2, Z6                    // v21 := v19 / v20
 	VMULPD Z6, Z6, Z7                    // v22 := float64(v21 * v21)
 	VMULPD Z7, Z7, Z8                    // v23 := float64(v22 * v22)
-	VMOVAPD Z27, Z9                      // v24 := math.FMA(0.09523809523809523, v23, 0.11764705882352941)
+	VMOVAPD Z27, Z9                      // v24 := fma(0.09523809523809523, v23, 0.11764705882352941)
 	VFMADD231PD Z8, Z26, Z9
-	VMOVAPD Z29, Z10                     // v25 := math.FMA(0.10526315789473684, v23, 0.13333333333333333)
+	VMOVAPD Z29, Z10                     // v25 := fma(0.10526315789473684, v23, 0.13333333333333333)
 	VFMADD231PD Z8, Z28, Z10
-	VFMADD213PD Z30, Z8, Z9              // v26 := math.FMA(v24, v23, 0.15384615384615385)
-	VFMADD213PD Z31, Z8, Z10             // v27 := math.FMA(v25, v23, 0.18181818181818182)
+	VFMADD213PD Z30, Z8, Z9              // v26 := fma(v24, v23, 0.15384615384615385)
+	VFMADD213PD Z31, Z8, Z10             // v27 := fma(v25, v23, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z11
-	VFMADD231PD Z8, Z9, Z11              // v28 := math.FMA(v26, v23, 0.2222222222222222)
+	VFMADD231PD Z8, Z9, Z11              // v28 := fma(v26, v23, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z9
-	VFMADD231PD Z8, Z10, Z9              // v29 := math.FMA(v27, v23, 0.2857142857142857)
+	VFMADD231PD Z8, Z10, Z9              // v29 := fma(v27, v23, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z10
-	VFMADD231PD Z8, Z11, Z10             // v30 := math.FMA(v28, v23, 0.4)
+	VFMADD231PD Z8, Z11, Z10             // v30 := fma(v28, v23, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z11
-	VFMADD231PD Z8, Z9, Z11              // v31 := math.FMA(v29, v23, 0.6666666666666666)
-	VFMADD231PD Z7, Z10, Z11             // v32 := math.FMA(v30, v22, v31)
+	VFMADD231PD Z8, Z9, Z11              // v31 := fma(v29, v23, 0.6666666666666666)
+	VFMADD231PD Z7, Z10, Z11             // v32 := fma(v30, v22, v31)
 	VBROADCASTSD constants<>+280(SB), Z10
 	VXORPD Z10, Z2, Z10                  // v33 := xor(v19, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z11, Z10             // v34 := math.FMA(v32, v22, v33)
+	VFMADD231PD Z7, Z11, Z10             // v34 := fma(v32, v22, v33)
 	VBROADCASTSD constants<>+288(SB), Z11
 	VMULPD Z11, Z5, Z11                  // v35 := float64(v16 * 1.9082149292705877e-10)
-	VFMADD231PD Z10, Z6, Z11             // v36 := math.FMA(v21, v34, v35)
+	VFMADD231PD Z10, Z6, Z11             // v36 := fma(v21, v34, v35)
 	VADDPD Z11, Z2, Z2                   // v37 := v19 + v36
 	VBROADCASTSD constants<>+296(SB), Z11
-	VFMADD231PD Z11, Z5, Z2              // v38 := math.FMA(v16, 0.6931471803691238, v37)
+	VFMADD231PD Z11, Z5, Z2              // v38 := fma(v16, 0.6931471803691238, v37)
 
 	// log: subnormal, zero, negative, infinite or NaN
 	VBROADCASTSD constants<>+304(SB), Z5
@@ -8264,30 +8264,30 @@ formula:
 	VDIVPD Z10, Z11, Z10                 // v51 := v49 / v50
 	VMULPD Z10, Z10, Z7                  // v52 := float64(v51 * v51)
 	VMULPD Z7, Z7, Z9                    // v53 := float64(v52 * v52)
-	VMOVAPD Z27, Z8                      // v54 := math.FMA(0.09523809523809523, v53, 0.11764705882352941)
+	VMOVAPD Z27, Z8                      // v54 := fma(0.09523809523809523, v53, 0.11764705882352941)
 	VFMADD231PD Z9, Z26, Z8
-	VMOVAPD Z29, Z12                     // v55 := math.FMA(0.10526315789473684, v53, 0.13333333333333333)
+	VMOVAPD Z29, Z12                     // v55 := fma(0.10526315789473684, v53, 0.13333333333333333)
 	VFMADD231PD Z9, Z28, Z12
-	VFMADD213PD Z30, Z9, Z8              // v56 := math.FMA(v54, v53, 0.15384615384615385)
-	VFMADD213PD Z31, Z9, Z12             // v57 := math.FMA(v55, v53, 0.18181818181818182)
+	VFMADD213PD Z30, Z9, Z8              // v56 := fma(v54, v53, 0.15384615384615385)
+	VFMADD213PD Z31, Z9, Z12             // v57 := fma(v55, v53, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z13
-	VFMADD231PD Z9, Z8, Z13              // v58 := math.FMA(v56, v53, 0.2222222222222222)
+	VFMADD231PD Z9, Z8, Z13              // v58 := fma(v56, v53, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z8
-	VFMADD231PD Z9, Z12, Z8              // v59 := math.FMA(v57, v53, 0.2857142857142857)
+	VFMADD231PD Z9, Z12, Z8              // v59 := fma(v57, v53, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z12
-	VFMADD231PD Z9, Z13, Z12             // v60 := math.FMA(v58, v53, 0.4)
+	VFMADD231PD Z9, Z13, Z12             // v60 := fma(v58, v53, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z13
-	VFMADD231PD Z9, Z8, Z13              // v61 := math.FMA(v59, v53, 0.6666666666666666)
-	VFMADD231PD Z7, Z12, Z13             // v62 := math.FMA(v60, v52, v61)
+	VFMADD231PD Z9, Z8, Z13              // v61 := fma(v59, v53, 0.6666666666666666)
+	VFMADD231PD Z7, Z12, Z13             // v62 := fma(v60, v52, v61)
 	VBROADCASTSD constants<>+280(SB), Z12
 	VXORPD Z12, Z11, Z12                 // v63 := xor(v49, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z13, Z12             // v64 := math.FMA(v62, v52, v63)
+	VFMADD231PD Z7, Z13, Z12             // v64 := fma(v62, v52, v63)
 	VBROADCASTSD constants<>+288(SB), Z13
 	VMULPD Z13, Z6, Z13                  // v65 := float64(v46 * 1.9082149292705877e-10)
-	VFMADD231PD Z12, Z10, Z13            // v66 := math.FMA(v51, v64, v65)
+	VFMADD231PD Z12, Z10, Z13            // v66 := fma(v51, v64, v65)
 	VADDPD Z13, Z11, Z11                 // v67 := v49 + v66
 	VBROADCASTSD constants<>+296(SB), Z13
-	VFMADD231PD Z13, Z6, Z11             // v68 := math.FMA(v46, 0.6931471803691238, v67)
+	VFMADD231PD Z13, Z6, Z11             // v68 := fma(v46, 0.6931471803691238, v67)
 	VCMPPD $17, Z16, Z3, K1, K2          // v69 := choose(v12 < 1, v68, v12)
 	VBLENDMPD Z11, Z3, K2, Z11
 	VBROADCASTSD constants<>+344(SB), Z6
@@ -8301,7 +8301,7 @@ formula:
 
 skipv41:
 	VBROADCASTSD logMiss+64(FP), Z5
-	VFMADD231PD Z5, Z4, Z2               // v73 := math.FMA(v6, logMiss, v41)
+	VFMADD231PD Z5, Z4, Z2               // v73 := fma(v6, logMiss, v41)
 
 	// ln(Γ(k + count) / Γ(k)), with the large terms cancelled
 	VADDPD Z16, Z4, Z4                   // v74 := v6 + 1
@@ -8327,34 +8327,34 @@ skipv41:
 	VDIVPD Z6, Z3, Z6                    // v88 := v86 / v87
 	VMULPD Z6, Z6, Z13                   // v89 := float64(v88 * v88)
 	VMULPD Z13, Z13, Z10                 // v90 := float64(v89 * v89)
-	VMOVAPD Z27, Z12                     // v91 := math.FMA(0.09523809523809523, v90, 0.11764705882352941)
+	VMOVAPD Z27, Z12                     // v91 := fma(0.09523809523809523, v90, 0.11764705882352941)
 	VFMADD231PD Z10, Z26, Z12
-	VMOVAPD Z29, Z7                      // v92 := math.FMA(0.10526315789473684, v90, 0.13333333333333333)
+	VMOVAPD Z29, Z7                      // v92 := fma(0.10526315789473684, v90, 0.13333333333333333)
 	VFMADD231PD Z10, Z28, Z7
-	VFMADD213PD Z30, Z10, Z12            // v93 := math.FMA(v91, v90, 0.15384615384615385)
-	VFMADD213PD Z31, Z10, Z7             // v94 := math.FMA(v92, v90, 0.18181818181818182)
+	VFMADD213PD Z30, Z10, Z12            // v93 := fma(v91, v90, 0.15384615384615385)
+	VFMADD213PD Z31, Z10, Z7             // v94 := fma(v92, v90, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z8
-	VFMADD231PD Z10, Z12, Z8             // v95 := math.FMA(v93, v90, 0.2222222222222222)
+	VFMADD231PD Z10, Z12, Z8             // v95 := fma(v93, v90, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z12
-	VFMADD231PD Z10, Z7, Z12             // v96 := math.FMA(v94, v90, 0.2857142857142857)
+	VFMADD231PD Z10, Z7, Z12             // v96 := fma(v94, v90, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z7
-	VFMADD231PD Z10, Z8, Z7              // v97 := math.FMA(v95, v90, 0.4)
+	VFMADD231PD Z10, Z8, Z7              // v97 := fma(v95, v90, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z8
-	VFMADD231PD Z10, Z12, Z8             // v98 := math.FMA(v96, v90, 0.6666666666666666)
-	VFMADD231PD Z13, Z7, Z8              // v99 := math.FMA(v97, v89, v98)
+	VFMADD231PD Z10, Z12, Z8             // v98 := fma(v96, v90, 0.6666666666666666)
+	VFMADD231PD Z13, Z7, Z8              // v99 := fma(v97, v89, v98)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z3, Z7                    // v100 := xor(v86, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z13, Z8, Z7              // v101 := math.FMA(v99, v89, v100)
+	VFMADD231PD Z13, Z8, Z7              // v101 := fma(v99, v89, v100)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z11, Z8                   // v102 := float64(v83 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z6, Z8               // v103 := math.FMA(v88, v101, v102)
+	VFMADD231PD Z7, Z6, Z8               // v103 := fma(v88, v101, v102)
 	VADDPD Z8, Z3, Z3                    // v104 := v86 + v103
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z11, Z3              // v105 := math.FMA(v83, 0.6931471803691238, v104)
+	VFMADD231PD Z8, Z11, Z3              // v105 := fma(v83, 0.6931471803691238, v104)
 	VADDPD Z3, Z5, Z5                    // v106 := v79 + v105
 	VBROADCASTSD constants<>+136(SB), Z3
 	VSUBPD Z3, Z4, Z3                    // v107 := v74 - 0.5
-	VFMADD231PD Z3, Z5, Z2               // v108 := math.FMA(v106, v107, v73)
+	VFMADD231PD Z3, Z5, Z2               // v108 := fma(v106, v107, v73)
 
 	// Stirling's series in 1/x
 	VDIVPD Z4, Z16, Z5                   // v109 := 1 / v74
@@ -8362,17 +8362,17 @@ skipv41:
 	VMULPD Z3, Z3, Z11                   // v111 := float64(v110 * v110)
 	VBROADCASTSD constants<>+360(SB), Z8
 	VBROADCASTSD constants<>+368(SB), Z6
-	VFMADD231PD Z11, Z8, Z6              // v112 := math.FMA(0.00641025641025641, v111, 0.0008417508417508417)
+	VFMADD231PD Z11, Z8, Z6              // v112 := fma(0.00641025641025641, v111, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z8
 	VBROADCASTSD constants<>+384(SB), Z7
-	VFMADD231PD Z11, Z8, Z7              // v113 := math.FMA(-0.0019175269175269176, v111, -0.0005952380952380953)
+	VFMADD231PD Z11, Z8, Z7              // v113 := fma(-0.0019175269175269176, v111, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z8
-	VFMADD231PD Z11, Z6, Z8              // v114 := math.FMA(v112, v111, 0.0007936507936507937)
+	VFMADD231PD Z11, Z6, Z8              // v114 := fma(v112, v111, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z6
-	VFMADD231PD Z11, Z7, Z6              // v115 := math.FMA(v113, v111, -0.002777777777777778)
+	VFMADD231PD Z11, Z7, Z6              // v115 := fma(v113, v111, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z7
-	VFMADD231PD Z11, Z8, Z7              // v116 := math.FMA(v114, v111, 0.08333333333333333)
-	VFMADD231PD Z3, Z6, Z7               // v117 := math.FMA(v115, v110, v116)
+	VFMADD231PD Z11, Z8, Z7              // v116 := fma(v114, v111, 0.08333333333333333)
+	VFMADD231PD Z3, Z6, Z7               // v117 := fma(v115, v110, v116)
 	VMULPD Z7, Z5, Z5                    // v118 := float64(v109 * v117)
 	VBROADCASTSD constants<>+416(SB), Z7
 	VCMPPD $17, Z7, Z4, K1, K2           // v119 := v118; if v74 < 10 {
@@ -8398,35 +8398,35 @@ skipv41:
 	VDIVPD Z3, Z7, Z3                    // v129 := v127 / v128
 	VMULPD Z3, Z3, Z8                    // v130 := float64(v129 * v129)
 	VMULPD Z8, Z8, Z11                   // v131 := float64(v130 * v130)
-	VMOVAPD Z27, Z13                     // v132 := math.FMA(0.09523809523809523, v131, 0.11764705882352941)
+	VMOVAPD Z27, Z13                     // v132 := fma(0.09523809523809523, v131, 0.11764705882352941)
 	VFMADD231PD Z11, Z26, Z13
-	VMOVAPD Z29, Z12                     // v133 := math.FMA(0.10526315789473684, v131, 0.13333333333333333)
+	VMOVAPD Z29, Z12                     // v133 := fma(0.10526315789473684, v131, 0.13333333333333333)
 	VFMADD231PD Z11, Z28, Z12
-	VFMADD213PD Z30, Z11, Z13            // v134 := math.FMA(v132, v131, 0.15384615384615385)
-	VFMADD213PD Z31, Z11, Z12            // v135 := math.FMA(v133, v131, 0.18181818181818182)
+	VFMADD213PD Z30, Z11, Z13            // v134 := fma(v132, v131, 0.15384615384615385)
+	VFMADD213PD Z31, Z11, Z12            // v135 := fma(v133, v131, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z10
-	VFMADD231PD Z11, Z13, Z10            // v136 := math.FMA(v134, v131, 0.2222222222222222)
+	VFMADD231PD Z11, Z13, Z10            // v136 := fma(v134, v131, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z13
-	VFMADD231PD Z11, Z12, Z13            // v137 := math.FMA(v135, v131, 0.2857142857142857)
+	VFMADD231PD Z11, Z12, Z13            // v137 := fma(v135, v131, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z12
-	VFMADD231PD Z11, Z10, Z12            // v138 := math.FMA(v136, v131, 0.4)
+	VFMADD231PD Z11, Z10, Z12            // v138 := fma(v136, v131, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z10
-	VFMADD231PD Z11, Z13, Z10            // v139 := math.FMA(v137, v131, 0.6666666666666666)
-	VFMADD231PD Z8, Z12, Z10             // v140 := math.FMA(v138, v130, v139)
+	VFMADD231PD Z11, Z13, Z10            // v139 := fma(v137, v131, 0.6666666666666666)
+	VFMADD231PD Z8, Z12, Z10             // v140 := fma(v138, v130, v139)
 	VBROADCASTSD constants<>+280(SB), Z12
 	VXORPD Z12, Z7, Z12                  // v141 := xor(v127, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z8, Z10, Z12             // v142 := math.FMA(v140, v130, v141)
+	VFMADD231PD Z8, Z10, Z12             // v142 := fma(v140, v130, v141)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z6, Z10                  // v143 := float64(v124 * 1.9082149292705877e-10)
-	VFMADD231PD Z12, Z3, Z10             // v144 := math.FMA(v129, v142, v143)
+	VFMADD231PD Z12, Z3, Z10             // v144 := fma(v129, v142, v143)
 	VADDPD Z10, Z7, Z7                   // v145 := v127 + v144
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z6, Z7              // v146 := math.FMA(v124, 0.6931471803691238, v145)
+	VFMADD231PD Z10, Z6, Z7              // v146 := fma(v124, 0.6931471803691238, v145)
 	VBROADCASTSD constants<>+424(SB), Z6
 	VADDPD Z6, Z4, Z6                    // v147 := v74 + 9.5
 	VBROADCASTSD constants<>+432(SB), Z10
 	VSUBPD Z4, Z10, Z10                  // v148 := -10 - v74
-	VFMADD231PD Z6, Z7, Z10              // v149 := math.FMA(v146, v147, v148)
+	VFMADD231PD Z6, Z7, Z10              // v149 := fma(v146, v147, v148)
 	VBROADCASTSD constants<>+440(SB), Z7
 	VADDPD Z7, Z4, Z7                    // v150 := v74 + 9
 	VMULPD Z7, Z4, Z7                    // v151 := float64(v74 * v150)
@@ -8457,30 +8457,30 @@ skipv41:
 	VDIVPD Z3, Z6, Z3                    // v168 := v166 / v167
 	VMULPD Z3, Z3, Z12                   // v169 := float64(v168 * v168)
 	VMULPD Z12, Z12, Z8                  // v170 := float64(v169 * v169)
-	VMOVAPD Z27, Z13                     // v171 := math.FMA(0.09523809523809523, v170, 0.11764705882352941)
+	VMOVAPD Z27, Z13                     // v171 := fma(0.09523809523809523, v170, 0.11764705882352941)
 	VFMADD231PD Z8, Z26, Z13
-	VMOVAPD Z29, Z11                     // v172 := math.FMA(0.10526315789473684, v170, 0.13333333333333333)
+	VMOVAPD Z29, Z11                     // v172 := fma(0.10526315789473684, v170, 0.13333333333333333)
 	VFMADD231PD Z8, Z28, Z11
-	VFMADD213PD Z30, Z8, Z13             // v173 := math.FMA(v171, v170, 0.15384615384615385)
-	VFMADD213PD Z31, Z8, Z11             // v174 := math.FMA(v172, v170, 0.18181818181818182)
+	VFMADD213PD Z30, Z8, Z13             // v173 := fma(v171, v170, 0.15384615384615385)
+	VFMADD213PD Z31, Z8, Z11             // v174 := fma(v172, v170, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z9
-	VFMADD231PD Z8, Z13, Z9              // v175 := math.FMA(v173, v170, 0.2222222222222222)
+	VFMADD231PD Z8, Z13, Z9              // v175 := fma(v173, v170, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z13
-	VFMADD231PD Z8, Z11, Z13             // v176 := math.FMA(v174, v170, 0.2857142857142857)
+	VFMADD231PD Z8, Z11, Z13             // v176 := fma(v174, v170, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z11
-	VFMADD231PD Z8, Z9, Z11              // v177 := math.FMA(v175, v170, 0.4)
+	VFMADD231PD Z8, Z9, Z11              // v177 := fma(v175, v170, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z8, Z13, Z9              // v178 := math.FMA(v176, v170, 0.6666666666666666)
-	VFMADD231PD Z12, Z11, Z9             // v179 := math.FMA(v177, v169, v178)
+	VFMADD231PD Z8, Z13, Z9              // v178 := fma(v176, v170, 0.6666666666666666)
+	VFMADD231PD Z12, Z11, Z9             // v179 := fma(v177, v169, v178)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z6, Z11                  // v180 := xor(v166, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z12, Z9, Z11             // v181 := math.FMA(v179, v169, v180)
+	VFMADD231PD Z12, Z9, Z11             // v181 := fma(v179, v169, v180)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z7, Z9                    // v182 := float64(v163 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z3, Z9              // v183 := math.FMA(v168, v181, v182)
+	VFMADD231PD Z11, Z3, Z9              // v183 := fma(v168, v181, v182)
 	VADDPD Z9, Z6, Z6                    // v184 := v166 + v183
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z7, Z6               // v185 := math.FMA(v163, 0.6931471803691238, v184)
+	VFMADD231PD Z9, Z7, Z6               // v185 := fma(v163, 0.6931471803691238, v184)
 	VSUBPD Z6, Z10, Z10                  // v186 := v149 - v185
 	VBROADCASTSD constants<>+416(SB), Z6
 	VADDPD Z6, Z4, Z6                    // v187 := v74 + 10
@@ -8491,17 +8491,17 @@ skipv41:
 	VMULPD Z7, Z7, Z9                    // v190 := float64(v189 * v189)
 	VBROADCASTSD constants<>+360(SB), Z3
 	VBROADCASTSD constants<>+368(SB), Z11
-	VFMADD231PD Z9, Z3, Z11              // v191 := math.FMA(0.00641025641025641, v190, 0.0008417508417508417)
+	VFMADD231PD Z9, Z3, Z11              // v191 := fma(0.00641025641025641, v190, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z3
 	VBROADCASTSD constants<>+384(SB), Z12
-	VFMADD231PD Z9, Z3, Z12              // v192 := math.FMA(-0.0019175269175269176, v190, -0.0005952380952380953)
+	VFMADD231PD Z9, Z3, Z12              // v192 := fma(-0.0019175269175269176, v190, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z3
-	VFMADD231PD Z9, Z11, Z3              // v193 := math.FMA(v191, v190, 0.0007936507936507937)
+	VFMADD231PD Z9, Z11, Z3              // v193 := fma(v191, v190, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z11
-	VFMADD231PD Z9, Z12, Z11             // v194 := math.FMA(v192, v190, -0.002777777777777778)
+	VFMADD231PD Z9, Z12, Z11             // v194 := fma(v192, v190, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z12
-	VFMADD231PD Z9, Z3, Z12              // v195 := math.FMA(v193, v190, 0.08333333333333333)
-	VFMADD231PD Z7, Z11, Z12             // v196 := math.FMA(v194, v189, v195)
+	VFMADD231PD Z9, Z3, Z12              // v195 := fma(v193, v190, 0.08333333333333333)
+	VFMADD231PD Z7, Z11, Z12             // v196 := fma(v194, v189, v195)
 	VMULPD Z12, Z6, Z6                   // v197 := float64(v188 * v196)
 	VADDPD Z6, Z10, Z10                  // v198 := v186 + v197
 	VADDPD Z4, Z10, Z10                  // v199 := v198 + v74
@@ -8520,33 +8520,33 @@ skipv41:
 	VDIVPD Z11, Z6, Z11                  // v208 := v206 / v207
 	VMULPD Z11, Z11, Z7                  // v209 := float64(v208 * v208)
 	VMULPD Z7, Z7, Z3                    // v210 := float64(v209 * v209)
-	VMOVAPD Z27, Z9                      // v211 := math.FMA(0.09523809523809523, v210, 0.11764705882352941)
+	VMOVAPD Z27, Z9                      // v211 := fma(0.09523809523809523, v210, 0.11764705882352941)
 	VFMADD231PD Z3, Z26, Z9
-	VMOVAPD Z29, Z13                     // v212 := math.FMA(0.10526315789473684, v210, 0.13333333333333333)
+	VMOVAPD Z29, Z13                     // v212 := fma(0.10526315789473684, v210, 0.13333333333333333)
 	VFMADD231PD Z3, Z28, Z13
-	VFMADD213PD Z30, Z3, Z9              // v213 := math.FMA(v211, v210, 0.15384615384615385)
-	VFMADD213PD Z31, Z3, Z13             // v214 := math.FMA(v212, v210, 0.18181818181818182)
+	VFMADD213PD Z30, Z3, Z9              // v213 := fma(v211, v210, 0.15384615384615385)
+	VFMADD213PD Z31, Z3, Z13             // v214 := fma(v212, v210, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z8
-	VFMADD231PD Z3, Z9, Z8               // v215 := math.FMA(v213, v210, 0.2222222222222222)
+	VFMADD231PD Z3, Z9, Z8               // v215 := fma(v213, v210, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z9
-	VFMADD231PD Z3, Z13, Z9              // v216 := math.FMA(v214, v210, 0.2857142857142857)
+	VFMADD231PD Z3, Z13, Z9              // v216 := fma(v214, v210, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z13
-	VFMADD231PD Z3, Z8, Z13              // v217 := math.FMA(v215, v210, 0.4)
+	VFMADD231PD Z3, Z8, Z13              // v217 := fma(v215, v210, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z8
-	VFMADD231PD Z3, Z9, Z8               // v218 := math.FMA(v216, v210, 0.6666666666666666)
-	VFMADD231PD Z7, Z13, Z8              // v219 := math.FMA(v217, v209, v218)
+	VFMADD231PD Z3, Z9, Z8               // v218 := fma(v216, v210, 0.6666666666666666)
+	VFMADD231PD Z7, Z13, Z8              // v219 := fma(v217, v209, v218)
 	VBROADCASTSD constants<>+280(SB), Z13
 	VXORPD Z13, Z6, Z13                  // v220 := xor(v206, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z7, Z8, Z13              // v221 := math.FMA(v219, v209, v220)
+	VFMADD231PD Z7, Z8, Z13              // v221 := fma(v219, v209, v220)
 	VBROADCASTSD constants<>+288(SB), Z8
 	VMULPD Z8, Z12, Z8                   // v222 := float64(v203 * 1.9082149292705877e-10)
-	VFMADD231PD Z13, Z11, Z8             // v223 := math.FMA(v208, v221, v222)
+	VFMADD231PD Z13, Z11, Z8             // v223 := fma(v208, v221, v222)
 	VADDPD Z8, Z6, Z6                    // v224 := v206 + v223
 	VBROADCASTSD constants<>+296(SB), Z8
-	VFMADD231PD Z8, Z12, Z6              // v225 := math.FMA(v203, 0.6931471803691238, v224)
+	VFMADD231PD Z8, Z12, Z6              // v225 := fma(v203, 0.6931471803691238, v224)
 	VBROADCASTSD constants<>+136(SB), Z12
 	VSUBPD Z4, Z12, Z12                  // v226 := 0.5 - v74
-	VFMADD231PD Z12, Z6, Z10             // v227 := math.FMA(v225, v226, v199)
+	VFMADD231PD Z12, Z6, Z10             // v227 := fma(v225, v226, v199)
 	VBROADCASTSD constants<>+416(SB), Z6
 	VCMPPD $17, Z6, Z4, K1, K2           // v119 = v227 }
 	VBLENDMPD Z10, Z5, K2, Z5
@@ -8569,32 +8569,32 @@ skipv119:
 	VDIVPD Z10, Z5, Z10                  // v239 := v237 / v238
 	VMULPD Z10, Z10, Z12                 // v240 := float64(v239 * v239)
 	VMULPD Z12, Z12, Z8                  // v241 := float64(v240 * v240)
-	VMOVAPD Z27, Z11                     // v242 := math.FMA(0.09523809523809523, v241, 0.11764705882352941)
+	VMOVAPD Z27, Z11                     // v242 := fma(0.09523809523809523, v241, 0.11764705882352941)
 	VFMADD231PD Z8, Z26, Z11
-	VMOVAPD Z29, Z13                     // v243 := math.FMA(0.10526315789473684, v241, 0.13333333333333333)
+	VMOVAPD Z29, Z13                     // v243 := fma(0.10526315789473684, v241, 0.13333333333333333)
 	VFMADD231PD Z8, Z28, Z13
-	VFMADD213PD Z30, Z8, Z11             // v244 := math.FMA(v242, v241, 0.15384615384615385)
-	VFMADD213PD Z31, Z8, Z13             // v245 := math.FMA(v243, v241, 0.18181818181818182)
+	VFMADD213PD Z30, Z8, Z11             // v244 := fma(v242, v241, 0.15384615384615385)
+	VFMADD213PD Z31, Z8, Z13             // v245 := fma(v243, v241, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z7
-	VFMADD231PD Z8, Z11, Z7              // v246 := math.FMA(v244, v241, 0.2222222222222222)
+	VFMADD231PD Z8, Z11, Z7              // v246 := fma(v244, v241, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z11
-	VFMADD231PD Z8, Z13, Z11             // v247 := math.FMA(v245, v241, 0.2857142857142857)
+	VFMADD231PD Z8, Z13, Z11             // v247 := fma(v245, v241, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z13
-	VFMADD231PD Z8, Z7, Z13              // v248 := math.FMA(v246, v241, 0.4)
+	VFMADD231PD Z8, Z7, Z13              // v248 := fma(v246, v241, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z7
-	VFMADD231PD Z8, Z11, Z7              // v249 := math.FMA(v247, v241, 0.6666666666666666)
-	VFMADD231PD Z12, Z13, Z7             // v250 := math.FMA(v248, v240, v249)
+	VFMADD231PD Z8, Z11, Z7              // v249 := fma(v247, v241, 0.6666666666666666)
+	VFMADD231PD Z12, Z13, Z7             // v250 := fma(v248, v240, v249)
 	VBROADCASTSD constants<>+280(SB), Z13
 	VXORPD Z13, Z5, Z13                  // v251 := xor(v237, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z12, Z7, Z13             // v252 := math.FMA(v250, v240, v251)
+	VFMADD231PD Z12, Z7, Z13             // v252 := fma(v250, v240, v251)
 	VBROADCASTSD constants<>+288(SB), Z7
 	VMULPD Z7, Z6, Z7                    // v253 := float64(v234 * 1.9082149292705877e-10)
-	VFMADD231PD Z13, Z10, Z7             // v254 := math.FMA(v239, v252, v253)
+	VFMADD231PD Z13, Z10, Z7             // v254 := fma(v239, v252, v253)
 	VADDPD Z7, Z5, Z5                    // v255 := v237 + v254
 	VBROADCASTSD constants<>+296(SB), Z7
-	VFMADD231PD Z7, Z6, Z5               // v256 := math.FMA(v234, 0.6931471803691238, v255)
+	VFMADD231PD Z7, Z6, Z5               // v256 := fma(v234, 0.6931471803691238, v255)
 	VSUBPD Z16, Z5, Z5                   // v257 := v256 - 1
-	VFMADD231PD Z17, Z5, Z2              // v258 := math.FMA(v257, count, v229)
+	VFMADD231PD Z17, Z5, Z2              // v258 := fma(v257, count, v229)
 
 	// Stirling's series in 1/x
 	VDIVPD Z4, Z16, Z5                   // v259 := 1 / v230
@@ -8602,17 +8602,17 @@ skipv119:
 	VMULPD Z6, Z6, Z7                    // v261 := float64(v260 * v260)
 	VBROADCASTSD constants<>+360(SB), Z10
 	VBROADCASTSD constants<>+368(SB), Z13
-	VFMADD231PD Z7, Z10, Z13             // v262 := math.FMA(0.00641025641025641, v261, 0.0008417508417508417)
+	VFMADD231PD Z7, Z10, Z13             // v262 := fma(0.00641025641025641, v261, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z10
 	VBROADCASTSD constants<>+384(SB), Z12
-	VFMADD231PD Z7, Z10, Z12             // v263 := math.FMA(-0.0019175269175269176, v261, -0.0005952380952380953)
+	VFMADD231PD Z7, Z10, Z12             // v263 := fma(-0.0019175269175269176, v261, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z10
-	VFMADD231PD Z7, Z13, Z10             // v264 := math.FMA(v262, v261, 0.0007936507936507937)
+	VFMADD231PD Z7, Z13, Z10             // v264 := fma(v262, v261, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z13
-	VFMADD231PD Z7, Z12, Z13             // v265 := math.FMA(v263, v261, -0.002777777777777778)
+	VFMADD231PD Z7, Z12, Z13             // v265 := fma(v263, v261, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z12
-	VFMADD231PD Z7, Z10, Z12             // v266 := math.FMA(v264, v261, 0.08333333333333333)
-	VFMADD231PD Z6, Z13, Z12             // v267 := math.FMA(v265, v260, v266)
+	VFMADD231PD Z7, Z10, Z12             // v266 := fma(v264, v261, 0.08333333333333333)
+	VFMADD231PD Z6, Z13, Z12             // v267 := fma(v265, v260, v266)
 	VMULPD Z12, Z5, Z5                   // v268 := float64(v259 * v267)
 	VBROADCASTSD constants<>+416(SB), Z12
 	VCMPPD $17, Z12, Z4, K1, K2          // v269 := v268; if v230 < 10 {
@@ -8638,35 +8638,35 @@ skipv119:
 	VDIVPD Z6, Z12, Z6                   // v279 := v277 / v278
 	VMULPD Z6, Z6, Z10                   // v280 := float64(v279 * v279)
 	VMULPD Z10, Z10, Z7                  // v281 := float64(v280 * v280)
-	VMOVAPD Z27, Z11                     // v282 := math.FMA(0.09523809523809523, v281, 0.11764705882352941)
+	VMOVAPD Z27, Z11                     // v282 := fma(0.09523809523809523, v281, 0.11764705882352941)
 	VFMADD231PD Z7, Z26, Z11
-	VMOVAPD Z29, Z8                      // v283 := math.FMA(0.10526315789473684, v281, 0.13333333333333333)
+	VMOVAPD Z29, Z8                      // v283 := fma(0.10526315789473684, v281, 0.13333333333333333)
 	VFMADD231PD Z7, Z28, Z8
-	VFMADD213PD Z30, Z7, Z11             // v284 := math.FMA(v282, v281, 0.15384615384615385)
-	VFMADD213PD Z31, Z7, Z8              // v285 := math.FMA(v283, v281, 0.18181818181818182)
+	VFMADD213PD Z30, Z7, Z11             // v284 := fma(v282, v281, 0.15384615384615385)
+	VFMADD213PD Z31, Z7, Z8              // v285 := fma(v283, v281, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z9
-	VFMADD231PD Z7, Z11, Z9              // v286 := math.FMA(v284, v281, 0.2222222222222222)
+	VFMADD231PD Z7, Z11, Z9              // v286 := fma(v284, v281, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z11
-	VFMADD231PD Z7, Z8, Z11              // v287 := math.FMA(v285, v281, 0.2857142857142857)
+	VFMADD231PD Z7, Z8, Z11              // v287 := fma(v285, v281, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z8
-	VFMADD231PD Z7, Z9, Z8               // v288 := math.FMA(v286, v281, 0.4)
+	VFMADD231PD Z7, Z9, Z8               // v288 := fma(v286, v281, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z9
-	VFMADD231PD Z7, Z11, Z9              // v289 := math.FMA(v287, v281, 0.6666666666666666)
-	VFMADD231PD Z10, Z8, Z9              // v290 := math.FMA(v288, v280, v289)
+	VFMADD231PD Z7, Z11, Z9              // v289 := fma(v287, v281, 0.6666666666666666)
+	VFMADD231PD Z10, Z8, Z9              // v290 := fma(v288, v280, v289)
 	VBROADCASTSD constants<>+280(SB), Z8
 	VXORPD Z8, Z12, Z8                   // v291 := xor(v277, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z10, Z9, Z8              // v292 := math.FMA(v290, v280, v291)
+	VFMADD231PD Z10, Z9, Z8              // v292 := fma(v290, v280, v291)
 	VBROADCASTSD constants<>+288(SB), Z9
 	VMULPD Z9, Z13, Z9                   // v293 := float64(v274 * 1.9082149292705877e-10)
-	VFMADD231PD Z8, Z6, Z9               // v294 := math.FMA(v279, v292, v293)
+	VFMADD231PD Z8, Z6, Z9               // v294 := fma(v279, v292, v293)
 	VADDPD Z9, Z12, Z12                  // v295 := v277 + v294
 	VBROADCASTSD constants<>+296(SB), Z9
-	VFMADD231PD Z9, Z13, Z12             // v296 := math.FMA(v274, 0.6931471803691238, v295)
+	VFMADD231PD Z9, Z13, Z12             // v296 := fma(v274, 0.6931471803691238, v295)
 	VBROADCASTSD constants<>+424(SB), Z13
 	VADDPD Z13, Z4, Z13                  // v297 := v230 + 9.5
 	VBROADCASTSD constants<>+432(SB), Z9
 	VSUBPD Z4, Z9, Z9                    // v298 := -10 - v230
-	VFMADD231PD Z13, Z12, Z9             // v299 := math.FMA(v296, v297, v298)
+	VFMADD231PD Z13, Z12, Z9             // v299 := fma(v296, v297, v298)
 	VBROADCASTSD constants<>+440(SB), Z12
 	VADDPD Z12, Z4, Z12                  // v300 := v230 + 9
 	VMULPD Z12, Z4, Z12                  // v301 := float64(v230 * v300)
@@ -8697,30 +8697,30 @@ skipv119:
 	VDIVPD Z6, Z13, Z6                   // v318 := v316 / v317
 	VMULPD Z6, Z6, Z8                    // v319 := float64(v318 * v318)
 	VMULPD Z8, Z8, Z10                   // v320 := float64(v319 * v319)
-	VMOVAPD Z27, Z11                     // v321 := math.FMA(0.09523809523809523, v320, 0.11764705882352941)
+	VMOVAPD Z27, Z11                     // v321 := fma(0.09523809523809523, v320, 0.11764705882352941)
 	VFMADD231PD Z10, Z26, Z11
-	VMOVAPD Z29, Z7                      // v322 := math.FMA(0.10526315789473684, v320, 0.13333333333333333)
+	VMOVAPD Z29, Z7                      // v322 := fma(0.10526315789473684, v320, 0.13333333333333333)
 	VFMADD231PD Z10, Z28, Z7
-	VFMADD213PD Z30, Z10, Z11            // v323 := math.FMA(v321, v320, 0.15384615384615385)
-	VFMADD213PD Z31, Z10, Z7             // v324 := math.FMA(v322, v320, 0.18181818181818182)
+	VFMADD213PD Z30, Z10, Z11            // v323 := fma(v321, v320, 0.15384615384615385)
+	VFMADD213PD Z31, Z10, Z7             // v324 := fma(v322, v320, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z3
-	VFMADD231PD Z10, Z11, Z3             // v325 := math.FMA(v323, v320, 0.2222222222222222)
+	VFMADD231PD Z10, Z11, Z3             // v325 := fma(v323, v320, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z11
-	VFMADD231PD Z10, Z7, Z11             // v326 := math.FMA(v324, v320, 0.2857142857142857)
+	VFMADD231PD Z10, Z7, Z11             // v326 := fma(v324, v320, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z7
-	VFMADD231PD Z10, Z3, Z7              // v327 := math.FMA(v325, v320, 0.4)
+	VFMADD231PD Z10, Z3, Z7              // v327 := fma(v325, v320, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z3
-	VFMADD231PD Z10, Z11, Z3             // v328 := math.FMA(v326, v320, 0.6666666666666666)
-	VFMADD231PD Z8, Z7, Z3               // v329 := math.FMA(v327, v319, v328)
+	VFMADD231PD Z10, Z11, Z3             // v328 := fma(v326, v320, 0.6666666666666666)
+	VFMADD231PD Z8, Z7, Z3               // v329 := fma(v327, v319, v328)
 	VBROADCASTSD constants<>+280(SB), Z7
 	VXORPD Z7, Z13, Z7                   // v330 := xor(v316, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z8, Z3, Z7               // v331 := math.FMA(v329, v319, v330)
+	VFMADD231PD Z8, Z3, Z7               // v331 := fma(v329, v319, v330)
 	VBROADCASTSD constants<>+288(SB), Z3
 	VMULPD Z3, Z12, Z3                   // v332 := float64(v313 * 1.9082149292705877e-10)
-	VFMADD231PD Z7, Z6, Z3               // v333 := math.FMA(v318, v331, v332)
+	VFMADD231PD Z7, Z6, Z3               // v333 := fma(v318, v331, v332)
 	VADDPD Z3, Z13, Z13                  // v334 := v316 + v333
 	VBROADCASTSD constants<>+296(SB), Z3
-	VFMADD231PD Z3, Z12, Z13             // v335 := math.FMA(v313, 0.6931471803691238, v334)
+	VFMADD231PD Z3, Z12, Z13             // v335 := fma(v313, 0.6931471803691238, v334)
 	VSUBPD Z13, Z9, Z9                   // v336 := v299 - v335
 	VBROADCASTSD constants<>+416(SB), Z13
 	VADDPD Z13, Z4, Z13                  // v337 := v230 + 10
@@ -8731,17 +8731,17 @@ skipv119:
 	VMULPD Z12, Z12, Z3                  // v340 := float64(v339 * v339)
 	VBROADCASTSD constants<>+360(SB), Z6
 	VBROADCASTSD constants<>+368(SB), Z7
-	VFMADD231PD Z3, Z6, Z7               // v341 := math.FMA(0.00641025641025641, v340, 0.0008417508417508417)
+	VFMADD231PD Z3, Z6, Z7               // v341 := fma(0.00641025641025641, v340, 0.0008417508417508417)
 	VBROADCASTSD constants<>+376(SB), Z6
 	VBROADCASTSD constants<>+384(SB), Z8
-	VFMADD231PD Z3, Z6, Z8               // v342 := math.FMA(-0.0019175269175269176, v340, -0.0005952380952380953)
+	VFMADD231PD Z3, Z6, Z8               // v342 := fma(-0.0019175269175269176, v340, -0.0005952380952380953)
 	VBROADCASTSD constants<>+392(SB), Z6
-	VFMADD231PD Z3, Z7, Z6               // v343 := math.FMA(v341, v340, 0.0007936507936507937)
+	VFMADD231PD Z3, Z7, Z6               // v343 := fma(v341, v340, 0.0007936507936507937)
 	VBROADCASTSD constants<>+400(SB), Z7
-	VFMADD231PD Z3, Z8, Z7               // v344 := math.FMA(v342, v340, -0.002777777777777778)
+	VFMADD231PD Z3, Z8, Z7               // v344 := fma(v342, v340, -0.002777777777777778)
 	VBROADCASTSD constants<>+408(SB), Z8
-	VFMADD231PD Z3, Z6, Z8               // v345 := math.FMA(v343, v340, 0.08333333333333333)
-	VFMADD231PD Z12, Z7, Z8              // v346 := math.FMA(v344, v339, v345)
+	VFMADD231PD Z3, Z6, Z8               // v345 := fma(v343, v340, 0.08333333333333333)
+	VFMADD231PD Z12, Z7, Z8              // v346 := fma(v344, v339, v345)
 	VMULPD Z8, Z13, Z13                  // v347 := float64(v338 * v346)
 	VADDPD Z13, Z9, Z9                   // v348 := v336 + v347
 	VADDPD Z4, Z9, Z9                    // v349 := v348 + v230
@@ -8760,33 +8760,33 @@ skipv119:
 	VDIVPD Z7, Z13, Z7                   // v358 := v356 / v357
 	VMULPD Z7, Z7, Z12                   // v359 := float64(v358 * v358)
 	VMULPD Z12, Z12, Z6                  // v360 := float64(v359 * v359)
-	VMOVAPD Z27, Z3                      // v361 := math.FMA(0.09523809523809523, v360, 0.11764705882352941)
+	VMOVAPD Z27, Z3                      // v361 := fma(0.09523809523809523, v360, 0.11764705882352941)
 	VFMADD231PD Z6, Z26, Z3
-	VMOVAPD Z29, Z11                     // v362 := math.FMA(0.10526315789473684, v360, 0.13333333333333333)
+	VMOVAPD Z29, Z11                     // v362 := fma(0.10526315789473684, v360, 0.13333333333333333)
 	VFMADD231PD Z6, Z28, Z11
-	VFMADD213PD Z30, Z6, Z3              // v363 := math.FMA(v361, v360, 0.15384615384615385)
-	VFMADD213PD Z31, Z6, Z11             // v364 := math.FMA(v362, v360, 0.18181818181818182)
+	VFMADD213PD Z30, Z6, Z3              // v363 := fma(v361, v360, 0.15384615384615385)
+	VFMADD213PD Z31, Z6, Z11             // v364 := fma(v362, v360, 0.18181818181818182)
 	VBROADCASTSD constants<>+248(SB), Z10
-	VFMADD231PD Z6, Z3, Z10              // v365 := math.FMA(v363, v360, 0.2222222222222222)
+	VFMADD231PD Z6, Z3, Z10              // v365 := fma(v363, v360, 0.2222222222222222)
 	VBROADCASTSD constants<>+256(SB), Z3
-	VFMADD231PD Z6, Z11, Z3              // v366 := math.FMA(v364, v360, 0.2857142857142857)
+	VFMADD231PD Z6, Z11, Z3              // v366 := fma(v364, v360, 0.2857142857142857)
 	VBROADCASTSD constants<>+264(SB), Z11
-	VFMADD231PD Z6, Z10, Z11             // v367 := math.FMA(v365, v360, 0.4)
+	VFMADD231PD Z6, Z10, Z11             // v367 := fma(v365, v360, 0.4)
 	VBROADCASTSD constants<>+272(SB), Z10
-	VFMADD231PD Z6, Z3, Z10              // v368 := math.FMA(v366, v360, 0.6666666666666666)
-	VFMADD231PD Z12, Z11, Z10            // v369 := math.FMA(v367, v359, v368)
+	VFMADD231PD Z6, Z3, Z10              // v368 := fma(v366, v360, 0.6666666666666666)
+	VFMADD231PD Z12, Z11, Z10            // v369 := fma(v367, v359, v368)
 	VBROADCASTSD constants<>+280(SB), Z11
 	VXORPD Z11, Z13, Z11                 // v370 := xor(v356, math.Float64frombits(0x8000000000000000))
-	VFMADD231PD Z12, Z10, Z11            // v371 := math.FMA(v369, v359, v370)
+	VFMADD231PD Z12, Z10, Z11            // v371 := fma(v369, v359, v370)
 	VBROADCASTSD constants<>+288(SB), Z10
 	VMULPD Z10, Z8, Z10                  // v372 := float64(v353 * 1.9082149292705877e-10)
-	VFMADD231PD Z11, Z7, Z10             // v373 := math.FMA(v358, v371, v372)
+	VFMADD231PD Z11, Z7, Z10             // v373 := fma(v358, v371, v372)
 	VADDPD Z10, Z13, Z13                 // v374 := v356 + v373
 	VBROADCASTSD constants<>+296(SB), Z10
-	VFMADD231PD Z10, Z8, Z13             // v375 := math.FMA(v353, 0.6931471803691238, v374)
+	VFMADD231PD Z10, Z8, Z13             // v375 := fma(v353, 0.6931471803691238, v374)
 	VBROADCASTSD constants<>+136(SB), Z8
 	VSUBPD Z4, Z8, Z8                    // v376 := 0.5 - v230
-	VFMADD231PD Z8, Z13, Z9              // v377 := math.FMA(v375, v376, v349)
+	VFMADD231PD Z8, Z13, Z9              // v377 := fma(v375, v376, v349)
 	VBROADCASTSD constants<>+416(SB), Z13
 	VCMPPD $17, Z13, Z4, K1, K2          // v269 = v377 }
 	VBLENDMPD Z9, Z5, K2, Z5

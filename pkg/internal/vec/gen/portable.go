@@ -25,7 +25,7 @@ var operations = map[string]struct{ instruction, format string }{
 	"right":  {"VPSRLQ", "right(%s, %s)"},
 	"rotate": {"VPROLQ", "rotate(%s, %s)"},
 	"floor":  {"", "math.Floor(%s)"},
-	"fma":    {"", "math.FMA(%s, %s, %s)"},
+	"fma":    {"", "fma(%s, %s, %s)"},
 }
 
 // String returns the value as an operand in Go.
