@@ -62,6 +62,7 @@ func Slider(title, name string, values []float64, draw func(value float64) *Figu
 // Reveal gives the figure a slider that uncovers its layers from left to right, as far as each of
 // the values of x. The data are stored once, however many values there are. It opens at the last.
 func (f *Figure) Reveal(name string, values []float64) *Figure {
+	f.require(f.live == nil, "a live figure has its own controls: give it a slider with WithPlay in place of Reveal")
 	f.require(f.slider == nil, "it has a slider already: use either Slider or Reveal")
 	f.require(len(values) > 0 && increasing(values), "Reveal needs values that increase: make them with figure.Steps")
 	f.each(func(*plot) {}) // refuses a go-echarts chart

@@ -8,7 +8,8 @@
 //		Show()
 //
 // [Panels] sets figures side by side, [Slider] turns a family of them into an animation, and [Chart]
-// shows a chart that you built with go-echarts yourself. All four give a [Figure].
+// shows a chart that you built with go-echarts yourself. [Live] draws a figure again as the reader moves
+// its controls. All five give a [Figure].
 // [Figure.Reveal] animates one figure by uncovering it from left to right.
 //
 // Each layer's name goes in the legend, and layers of one name share a colour. NaN and infinite values
@@ -30,6 +31,7 @@ type Figure struct {
 	title   string
 	frames  []frame // one, unless it is a slider
 	slider  *slider
+	live    *live
 	columns int  // panels in a row; 0 chooses
 	height  int  // of each panel, in pixels; 0 chooses
 	matrix  bool // the panels share axes along rows and columns, and never wrap
@@ -50,6 +52,11 @@ type plot struct {
 	blank  bool // a gap in a matrix
 	layers []layer
 	chart  *userChart
+}
+
+// tight reports whether the plot's axes have no margin around the data.
+func (p *plot) tight() bool {
+	return p.bare || slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == kindHeat })
 }
 
 // New starts an empty figure.
@@ -104,6 +111,9 @@ func (f *Figure) Height(pixels int) *Figure {
 func (f *Figure) Square() *Figure { return f.each(func(p *plot) { p.square = true }) }
 
 func (f *Figure) each(change func(*plot)) *Figure {
+	if f.live != nil {
+		f.live.changes = append(f.live.changes, change)
+	}
 	for _, frame := range f.frames {
 		for _, p := range frame.plots {
 			f.require(p.chart == nil, "a go-echarts chart takes its axes and layers from its own options: set them there")
@@ -129,6 +139,7 @@ func (f *Figure) require(ok bool, format string, args ...any) {
 // copyPlots returns the plots of a figure that is not a slider, for use inside another.
 func (f *Figure) copyPlots() []*plot {
 	f.require(f.slider == nil, "a slider cannot go inside another figure: put the panels inside the slider")
+	f.require(f.live == nil, "a live figure cannot go inside another figure: let its function return the panels")
 	var plots []*plot
 	for _, p := range f.frames[0].plots {
 		q := *p

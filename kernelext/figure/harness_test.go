@@ -43,7 +43,7 @@ type tab struct {
 	library string
 }
 
-func startBrowser(t *testing.T) tab {
+func startBrowser(t testing.TB) tab {
 	t.Helper()
 	if os.Getenv("VERHULST_E2E") != "1" {
 		t.Skip("needs Chromium and ECharts: set VERHULST_E2E=1")
@@ -71,12 +71,12 @@ func fragments(figures ...*figure.Figure) string {
 }
 
 // load serves a page and goes to it.
-func (b tab) load(t *testing.T, body string) {
+func (b tab) load(t testing.TB, body string) {
 	t.Helper()
 	b.loadAt(t, "/", body)
 }
 
-func (b tab) loadAt(t *testing.T, path, body string) {
+func (b tab) loadAt(t testing.TB, path, body string) {
 	t.Helper()
 	mux := http.NewServeMux()
 	mux.HandleFunc(path+"{$}", func(w http.ResponseWriter, _ *http.Request) {
@@ -96,7 +96,7 @@ func (b tab) loadAt(t *testing.T, path, body string) {
 }
 
 // draw loads a page as if in Jupyter, and waits until all its figures are drawn.
-func (b tab) draw(t *testing.T, body string) {
+func (b tab) draw(t testing.TB, body string) {
 	t.Helper()
 	b.load(t, jupyter+body)
 	b.expect(t, `until(() => !$("[data-state=waiting]"))`)
@@ -105,12 +105,12 @@ func (b tab) draw(t *testing.T, body string) {
 	}
 }
 
-func (b tab) do(t *testing.T, steps ...chromedp.Action[chromedp.Void]) {
+func (b tab) do(t testing.TB, steps ...chromedp.Action[chromedp.Void]) {
 	t.Helper()
 	run(t, b, chromedp.Steps(steps...))
 }
 
-func run[T any](t *testing.T, b tab, action chromedp.Action[T]) T {
+func run[T any](t testing.TB, b tab, action chromedp.Action[T]) T {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(b.ctx, 30*time.Second)
 	defer cancel()
@@ -121,12 +121,12 @@ func run[T any](t *testing.T, b tab, action chromedp.Action[T]) T {
 	return v
 }
 
-func eval[T any](t *testing.T, b tab, expression string) T {
+func eval[T any](t testing.TB, b tab, expression string) T {
 	t.Helper()
 	return run(t, b, chromedp.Evaluate[T]("(async () => {"+helpers+"return "+expression+"})()", chromedp.EvalAwaitPromise))
 }
 
-func (b tab) expect(t *testing.T, condition string) {
+func (b tab) expect(t testing.TB, condition string) {
 	t.Helper()
 	if !eval[bool](t, b, condition) {
 		t.Errorf("false: %s", condition)
@@ -134,13 +134,13 @@ func (b tab) expect(t *testing.T, condition string) {
 }
 
 // pixel returns the place in the window of a point on the first plot.
-func (b tab) pixel(t *testing.T, x, y float64) (float64, float64) {
+func (b tab) pixel(t testing.TB, x, y float64) (float64, float64) {
 	t.Helper()
 	p := eval[[]float64](t, b, fmt.Sprintf(`chart().convertToPixel("grid", [%g, %g]).map((v, i) => v + $(".verhulst-chart").getBoundingClientRect()["xy"[i]])`, x, y))
 	return p[0], p[1]
 }
 
-func (b tab) setScheme(t *testing.T, scheme string) {
+func (b tab) setScheme(t testing.TB, scheme string) {
 	t.Helper()
 	if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
@@ -150,7 +150,7 @@ func (b tab) setScheme(t *testing.T, scheme string) {
 }
 
 // screenshot keeps a picture of the page if the tests run with -artifacts.
-func (b tab) screenshot(t *testing.T, name string) {
+func (b tab) screenshot(t testing.TB, name string) {
 	t.Helper()
 	if err := os.WriteFile(filepath.Join(t.ArtifactDir(), name+".png"), run(t, b, chromedp.FullScreenshot(100)), 0o644); err != nil {
 		t.Fatal(err)

@@ -1,3 +1,5 @@
+//go:build !js
+
 package figure
 
 import (
@@ -7,6 +9,7 @@ import (
 	"html"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/screen"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
@@ -15,11 +18,15 @@ import (
 // Show puts the figure below the cell. Outside a notebook it writes a web page into the current
 // folder, named after the title and replacing no file, and prints the name.
 func (f *Figure) Show() {
-	fragment := f.HTML()
+	fragment := f.fragment(programSent.Load())
 	if screen.Send(wire.Display{Data: map[string]any{"text/html": fragment, "text/plain": "Figure: " + f.title}}) {
+		// The first frame is there to look at while the program is compiled.
+		if f.live != nil && !programSent.Swap(true) {
+			screen.Send(wire.Display{Data: map[string]any{"text/html": programHTML(), "text/plain": ""}})
+		}
 		return
 	}
-	name, err := writePage(f.title, fragment)
+	name, err := writePage(f.title, f.HTML())
 	f.require(err == nil, "its page cannot be written: %v; run the program in a folder that you can write to", err)
 	fmt.Printf("Figure %q is in %s\n", f.title, name)
 }
@@ -27,16 +34,32 @@ func (f *Figure) Show() {
 // HTML returns the figure as a fragment for a web page. It draws with the page's ECharts if that is
 // the right version, else with the copy that Jupyter serves for the kernel, else with one from the web.
 func (f *Figure) HTML() string {
-	data := marshal(f.spec())
+	if f.live != nil {
+		return f.fragment(false) + programHTML()
+	}
+	return f.fragment(false)
+}
+
+// programSent says that the cell's outputs hold the program of its live figures.
+var programSent atomic.Bool
+
+// fragment returns the figure with its script. A live one that shares the program of an earlier one says so.
+func (f *Figure) fragment(shares bool) string {
+	data, script, attributes := marshal(f.spec()), runtime(), ""
 	id := fmt.Sprintf("%.8x", sha256.Sum256(data))
+	if f.live != nil {
+		if script += liveRuntime(); shares {
+			attributes = ` data-shares="true"`
+		}
+	}
 	// The two ignore classes keep MathJax from reading dollar signs as maths. The note is all that
 	// shows where scripts do not run: on GitHub, and in a notebook that Jupyter does not trust.
-	return `<figure class="verhulst-figure tex2jax_ignore mathjax_ignore" data-figure="` + id + `" data-state="waiting">` +
+	return `<figure class="verhulst-figure tex2jax_ignore mathjax_ignore" data-figure="` + id + `" data-state="waiting"` + attributes + `>` +
 		`<figcaption><strong>` + html.EscapeString(f.title) + `</strong></figcaption>` +
 		`<p class="verhulst-note">This figure is drawn by a script, which has not run here. ` +
 		`Open the notebook with <code>verhulst lab</code> and run the cell again, or allow this page to run scripts.</p>` +
 		`<script type="application/json">` + string(data) + `</script></figure>` +
-		`<script>(() => {"use strict";` + runtime() + `start("` + id + `");})();</script>`
+		`<script>(() => {"use strict";` + script + `start("` + id + `");})();</script>`
 }
 
 //go:embed web
@@ -45,22 +68,30 @@ var web embed.FS
 // runtime is the script that draws a figure. Each output carries it, since a notebook's outputs are
 // cleared, moved and rendered in any order. Indentation and lines of comment are left out.
 var runtime = sync.OnceValue(func() string {
-	read := func(name string) string {
+	return styleSheet("css", "figure.css") + read("load.js", "theme.js", "layers.js", "heat.js", "cloud.js", "diagram.js", "plot.js", "controls.js", "figure.js")
+})
+
+// liveRuntime is what a live figure needs besides.
+var liveRuntime = sync.OnceValue(func() string {
+	return styleSheet("liveCSS", "live.css") + read("live_worker.js", "live_program.js", "live_controls.js", "live.js")
+})
+
+func styleSheet(constant, name string) string {
+	return "const " + constant + " = " + string(marshal(strings.ReplaceAll(read(name), "\n", ""))) + ";\n"
+}
+
+func read(names ...string) string {
+	var b strings.Builder
+	for _, name := range names {
 		text, err := web.ReadFile("web/" + name)
 		if err != nil {
 			panic(err)
 		}
-		var b strings.Builder
 		for line := range strings.Lines(string(text)) {
 			if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {
 				b.WriteString(line + "\n")
 			}
 		}
-		return b.String()
 	}
-	script := "const css = " + string(marshal(strings.ReplaceAll(read("figure.css"), "\n", ""))) + ";\n"
-	for _, name := range []string{"load.js", "theme.js", "layers.js", "heat.js", "cloud.js", "diagram.js", "plot.js", "controls.js", "figure.js"} {
-		script += read(name)
-	}
-	return script
-})
+	return b.String()
+}

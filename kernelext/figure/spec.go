@@ -21,6 +21,9 @@ type spec struct {
 	Options pool        `json:"options"`
 	Series  pool        `json:"series"`
 	Data    pool        `json:"data"`
+	Live    *liveSpec   `json:"live,omitempty"`
+
+	encode func(values []float64, log bool) []byte // writes a column
 }
 
 type library struct {
@@ -69,7 +72,9 @@ func (p pool) MarshalJSON() ([]byte, error) {
 	return json.Marshal(append([]json.RawMessage{}, p.values...))
 }
 
-func (f *Figure) spec() *spec {
+func (f *Figure) spec() *spec { return f.specWith(column) }
+
+func (f *Figure) specWith(encode func(values []float64, log bool) []byte) *spec {
 	panels := len(f.frames[0].plots)
 	s := &spec{
 		Library: library{echarts.Version, echarts.File, echarts.WebURL, echarts.Integrity},
@@ -77,12 +82,21 @@ func (f *Figure) spec() *spec {
 		Height:  cmp.Or(f.height, defaultHeight(f.frames[0].plots)),
 		Matrix:  f.matrix,
 		Frames:  make([]frameSpec, len(f.frames)),
+		encode:  encode,
+	}
+	if f.live != nil {
+		s.Live, s.Frames[0].Title = f.live.spec(), f.frames[0].title
 	}
 	colours := f.colours()
 	for panel := range panels {
 		x, y, z := f.extent(panel)
 		if f.matrix {
 			x, y = f.sharedExtent(panel)
+		}
+		if f.live != nil {
+			var held heldAxes
+			x, y, held = f.live.hold(panel, f.frames[0].plots[panel], x, y)
+			s.Live.Held = append(s.Live.Held, held)
 		}
 		for i, frame := range f.frames {
 			ps := s.plot(frame.plots[panel], x, y, z, colours)
@@ -131,7 +145,7 @@ func (s *spec) plot(p *plot, x, y, z span, colours map[string]colour) plotSpec {
 	if p.chart != nil {
 		return plotSpec{Title: p.title, Option: s.Options.add(p.chart.option), Chart: p.chart}
 	}
-	tight := p.bare || slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == kindHeat })
+	tight := p.tight()
 	ps := plotSpec{Title: p.title, Bare: p.bare, Option: s.Options.add(marshal(p.option(p.x.ends(x, tight), p.y.ends(y, tight))))}
 	if z.lo <= z.hi {
 		ps.Heat = []float64{z.lo, z.hi}
@@ -141,9 +155,9 @@ func (s *spec) plot(p *plot, x, y, z span, colours map[string]colour) plotSpec {
 		if l.kind != kindHeat {
 			c = cmp.Or(c, colours[l.name])
 		}
-		refs := []int{s.Series.add(marshal(l.series(c))), s.Data.add(column(l.x, p.x.log)), s.Data.add(column(l.y, p.y.log))}
+		refs := []int{s.Series.add(marshal(l.series(c))), s.Data.add(s.encode(l.x, p.x.log)), s.Data.add(s.encode(l.y, p.y.log))}
 		if l.kind == kindHeat || l.z != nil {
-			refs = append(refs, s.Data.add(column(l.z, false)))
+			refs = append(refs, s.Data.add(s.encode(l.z, false)))
 		}
 		ps.Layers = append(ps.Layers, refs)
 	}

@@ -74,7 +74,7 @@ function savePicture(root, theme) {
   pen.fillStyle = theme.page;
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.setTransform(2, 0, 0, 2, 2 * (margin - box.left), 2 * (margin - box.top));
-  const unwanted = node => node.closest("style, script, .verhulst-tools, .verhulst-play, .verhulst-tooltip, [aria-pressed=false]");
+  const unwanted = node => node.closest("style, script, .verhulst-tools, .verhulst-play, .verhulst-action, select, .verhulst-tooltip, [aria-pressed=false]");
   for (const part of root.querySelectorAll("canvas")) {
     const at = part.getBoundingClientRect();
     if (!unwanted(part)) pen.drawImage(part, at.left, at.top, at.width, at.height);

@@ -13,8 +13,8 @@ function start(id) {
       root.querySelector("figcaption").after(note);
     };
     note.textContent = "Drawing…";
-    root.append(element("style", {}, css));
     const spec = JSON.parse(root.querySelector("script").textContent);
+    root.append(element("style", {}, css + (spec.live ? liveCSS : "")));
     Promise.all([loadECharts(spec.library), Promise.all(spec.data.map(unpack))])
       .then(([echarts, data]) => {
         build(root, spec, echarts, data, fail);
@@ -104,7 +104,22 @@ function build(root, spec, echarts, data, fail) {
     }
   };
 
-  const reset = () => plots.forEach(plot => plot.reset());
+  // replace draws a live figure's new frame. A plot keeps its zoom while it has the same option, so equal ones are made the same.
+  const replace = (next, columns) => {
+    const known = new Map(spec.options.map(option => [JSON.stringify(option), option]));
+    const looks = s => JSON.stringify([s.series.filter(series => series.name).map(({name, type, itemStyle, lineStyle}) => [name, type, itemStyle.color, lineStyle.type]),
+      s.frames[0].plots.map(plot => plot.heat)]);
+    const relabelled = looks(next) !== looks(spec);
+    [spec, data] = [{...next, options: next.options.map(option => known.get(JSON.stringify(option)) ?? option)}, columns];
+    if (relabelled && theme) drawLegend();
+    if (theme) draw();
+  };
+
+  let refit = () => {};
+  const reset = () => {
+    plots.forEach(plot => plot.reset());
+    refit();
+  };
   root.querySelector("figcaption").append(element("span", {className: "verhulst-tools"},
     toggle(zooming, on => plots.forEach(plot => plot.setZooming(zooming = on)), "Drag a box, pinch, or hold Ctrl and scroll to zoom in", "Zoom"),
     element("button", {type: "button", title: "Zoom out (or double-click the plot)", onclick: reset}, "Reset"),
@@ -119,6 +134,7 @@ function build(root, spec, echarts, data, fail) {
     node.setAttribute("aria-label", root.querySelector("strong").textContent);
   }
   root.append(legend, grid);
+  if (spec.live) refit = enliven(root, spec, replace);
   if (spec.frames[0].label) {
     root.append(slider(spec.frames, frame, to => {
       frame = to;

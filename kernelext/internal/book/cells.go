@@ -1,6 +1,7 @@
 package book
 
 import (
+	"crypto/sha256"
 	"encoding/base64"
 	"fmt"
 	"html"
@@ -21,6 +22,7 @@ type composer struct {
 
 // compose fills in the chapter's page from its notebook. Raw cells are meant for other formats.
 func (c *chapter) compose(book []*chapter) error {
+	c.programs = files{}
 	w := &composer{chapter: c, book: book, ids: map[string]bool{}}
 	for _, cell := range c.notebook.Cells {
 		var err error
@@ -89,6 +91,10 @@ func (w *composer) terminal(class, text string) {
 // display writes the richest form of an output, in Jupyter's order of preference.
 func (w *composer) display(data map[string]any) error {
 	if fragment, ok := data["text/html"].(string); ok {
+		if program := liveProgram.FindStringSubmatch(fragment); program != nil {
+			w.program(program[1])
+			return nil
+		}
 		w.WriteString(`<div class="output">` + fragment + "</div>")
 		return nil
 	}
@@ -106,6 +112,16 @@ func (w *composer) display(data map[string]any) error {
 		w.terminal("stdout", "This output can be seen only in the notebook.")
 	}
 	return nil
+}
+
+// liveProgram matches the output that holds the program of a cell's live figures.
+var liveProgram = regexp.MustCompile(`^<script class="verhulst-program" type="application/gzip">([A-Za-z0-9+/=]+)</script>$`)
+
+// program moves a live figure's program out of the page, into a script that the figure loads when it is first needed.
+func (w *composer) program(encoded string) {
+	name := fmt.Sprintf("assets/live-%.8x.js", sha256.Sum256([]byte(encoded)))
+	w.chapter.programs[name] = []byte(`document.currentScript.program = "` + encoded + `";` + "\n")
+	fmt.Fprintf(w, `<span class="verhulst-program" hidden data-file="%s"></span>`, name)
 }
 
 // imageURI returns an image among the forms of an output or attachment, ready for an attribute, or "".

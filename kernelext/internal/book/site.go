@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html/template"
+	"maps"
 	"net/url"
 	"strings"
 
@@ -42,6 +43,7 @@ type chapter struct {
 	Lead     template.HTML // the first paragraph
 	Sections []heading     // those of level 2
 	Body     template.HTML
+	programs files // of its live figures
 }
 
 // heading is a title, and what links to it.
@@ -91,6 +93,9 @@ func render(chapters []*chapter) (files, error) {
 		pages[c.File()] = p
 	}
 	site := files{styleFile: style, scriptFile: script}
+	for _, c := range chapters {
+		maps.Copy(site, c.programs)
+	}
 	for name, p := range pages {
 		var b bytes.Buffer
 		if err := layout.Execute(&b, p); err != nil {

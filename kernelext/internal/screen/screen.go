@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"sync"
-	"syscall"
 	"time"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
@@ -66,23 +65,6 @@ func connect(pipe, back string) (*connection, error) {
 	c := &connection{out: gob.NewEncoder(out), acks: make(chan int)}
 	go c.listen(back)
 	return c, nil
-}
-
-// openForWriting waits for the kernel to open its end, which it may do just after the cell starts.
-func openForWriting(fifo string) (*os.File, error) {
-	deadline := time.Now().Add(patience)
-	for {
-		probe, err := os.OpenFile(fifo, os.O_WRONLY|syscall.O_NONBLOCK, 0)
-		if err == nil {
-			// Writes must block, and macOS cannot poll a FIFO: so open it again, the ordinary way.
-			defer probe.Close()
-			return os.OpenFile(fifo, os.O_WRONLY, 0)
-		}
-		if !errors.Is(err, syscall.ENXIO) || time.Now().After(deadline) {
-			return nil, err
-		}
-		time.Sleep(time.Millisecond)
-	}
 }
 
 // listen passes on the kernel's acknowledgements until the FIFO ends.

@@ -1,3 +1,5 @@
+//go:build !js
+
 // Package stop ends a cell with a message that a student can read.
 //
 // The built-in kernel turns any panic into its message and the lines of the cells that led to it. GoNB shows Go's

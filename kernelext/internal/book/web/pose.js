@@ -9,7 +9,7 @@
     nav { display: none; }
     main { max-width: none; }
     .verhulst-figure { box-sizing: content-box; width: 880px !important; padding: 16px 20px !important; }
-    .verhulst-tools, .verhulst-play, .verhulst-slider { display: none !important; }
+    .verhulst-tools, .verhulst-play, .verhulst-controls .verhulst-slider, .verhulst-status { display: none !important; }
     .verhulst-controls { justify-content: center; }
     .verhulst-controls output { text-align: center; }`}));
 
