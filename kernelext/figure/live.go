@@ -18,7 +18,7 @@ import (
 //		return figure.New("").Line("size", figure.Steps(0, float64(steps), 1), sizes)
 //	}).Axes("time", "size").Show()
 //
-// The title of the drawn figure, if any, appears above the controls. It may have panels, as long as their number stays
+// The title of the drawn figure, if any, appears under the main one. It may have panels, as long as their number stays
 // the same. The axes hold still unless the data leave them.
 //
 // Show compiles the cell to WebAssembly and stores it in the cell's output, so the figure needs no kernel afterwards. When the reader

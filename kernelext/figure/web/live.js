@@ -110,7 +110,8 @@ function enliven(root, spec, show) {
   // Jupyter would take these keys for commands of its own.
   rows.dataset.lmSuppressShortcuts = true;
   rows.onkeydown = event => /^(Arrow|Page|Home|End| |Enter)/.test(event.key) && !event.shiftKey && event.stopPropagation();
-  root.append(caption, rows, element("p", {className: "verhulst-status"}, status, stop));
+  root.querySelector(".verhulst-legend").before(caption);
+  root.append(rows, element("p", {className: "verhulst-status"}, status, stop));
   say("idle");
   return () => {
     if (wanted) {

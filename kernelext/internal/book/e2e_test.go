@@ -15,6 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/browser"
+	"github.com/verhulst-go/verhulst/kernelext/internal/browser/livetest"
 )
 
 // TestEndToEnd publishes a user's notebook, and reads it in a browser that reaches no network.
@@ -28,7 +29,8 @@ func TestEndToEnd(t *testing.T) {
 		prose("# Growth\n\nIt costs \\$5 or $6.\n\nWith $r_1 > 0$:\n\n$$\nP_t = "+strings.Repeat("(1 + r)", 20)+" P_0 \\tag{1}\n$$"),
 		code("!*sh \"$VERHULST_SETUP\"\n%noautoget\nimport \"github.com/verhulst-go/verhulst/kernelext/figure\"\n%%\n"+
 			"title, _ := os.ReadFile(\"title.txt\")\n"+
-			`figure.New(string(title)).Axes("t", "n").Line("n", []float64{0, 1, 2}, []float64{1, 2, 4}).Show()`))
+			`figure.New(string(title)).Axes("t", "n").Line("n", []float64{0, 1, 2}, []float64{1, 2, 4}).Show()`),
+		code(livetest.Cell))
 	opts := Options{Dir: filepath.Join(t.TempDir(), "my site"), Notebooks: []string{dir}, Figures: true, Progress: io.Discard}
 	if err := Build(t.Context(), source, opts); err != nil {
 		t.Fatal(err)
@@ -76,6 +78,10 @@ func TestEndToEnd(t *testing.T) {
 		if want := "drawn, 2 formulas, 0 errors, fits, It costs $5 or $6."; err != nil || got != want {
 			t.Errorf("got %q, %v; want %q", got, err, want)
 		}
+		if loaded, err := chromedp.Run(tab, chromedp.Evaluate[bool](`!!document.querySelector("script[src*=live-]")`)); loaded || err != nil || len(site["growth.html"]) > 500e3 {
+			t.Errorf("the live figure's program came before it was needed (%v)", err)
+		}
+		livetest.Work(t, tab)
 	})
 
 	t.Run("a failing cell leaves the site as it was", func(t *testing.T) {

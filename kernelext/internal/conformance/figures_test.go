@@ -14,9 +14,11 @@ import (
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
 	"github.com/verhulst-go/verhulst/kernelext/internal/browser"
+	"github.com/verhulst-go/verhulst/kernelext/internal/notebook"
 )
 
-// playAll waits for every figure, presses each Play button, and resolves to what went wrong.
+// playAll waits for every figure, presses each Play button, takes each control of a live figure to both its ends,
+// and resolves to what went wrong.
 const playAll = `(async () => {
   const until = async ok => {
     for (const end = Date.now() + 60000; !ok() && Date.now() < end;) await new Promise(done => setTimeout(done, 20));
@@ -31,6 +33,21 @@ const playAll = `(async () => {
     const picture = () => [...figure.querySelectorAll(".verhulst-chart canvas")].map(c => c.toDataURL()).join();
     if (figure.dataset.state !== "drawn") {
       wrong.push(title + " is not drawn");
+    } else if (figure.dataset.live) {
+      for (const control of figure.querySelectorAll(".verhulst-control :is(input, select, button:not(.verhulst-play))")) {
+        const key = {range: "value", checkbox: "checked", "select-one": "selectedIndex"}[control.type], start = control[key], seen = new Set([picture()]);
+        const name = title + ", " + control.closest(".verhulst-control").firstChild.textContent;
+        const settings = {value: [0, control.max, start], checked: [!start, start], selectedIndex: [...Array(control.length).keys(), start]}[key];
+        for (const setting of settings ?? [null]) {
+          if (key) control[key] = setting;
+          control.dispatchEvent(new Event(key === "value" ? "input" : key ? "change" : "click"));
+          await until(() => figure.dataset.live !== "busy");
+          if (figure.dataset.live !== "ready") wrong.push(name + ": " + figure.querySelector("[role=status]").textContent);
+          for (const chart of figure.querySelectorAll(".verhulst-chart")) echarts.getInstanceByDom(chart).getZr().flush();
+          seen.add(picture());
+        }
+        if (seen.size === 1) wrong.push(name + " changes nothing");
+      }
     } else if (play) {
       const [frame, before] = [figure.dataset.frame, picture()];
       play.click();
@@ -45,6 +62,12 @@ func TestEveryFigureDrawsAndEveryAnimationPlays(t *testing.T) {
 	if os.Getenv("VERHULST_E2E") != "1" {
 		t.Skip("needs Chromium and ECharts: set VERHULST_E2E=1")
 	}
+	play := player(t)
+	forEachNotebook(t, func(t *testing.T, name string) { play(t, runBuiltin(t, name)) })
+}
+
+// player starts a browser, and returns a function that tries all the figures of an executed notebook in it.
+func player(t *testing.T) func(*testing.T, *notebook.Notebook) {
 	library, err := assets.ECharts(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -53,9 +76,8 @@ func TestEveryFigureDrawsAndEveryAnimationPlays(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer stop()
-	forEachNotebook(t, func(t *testing.T, name string) {
-		nb := runBuiltin(t, name)
+	t.Cleanup(stop)
+	return func(t *testing.T, nb *notebook.Notebook) {
 		page := `<!doctype html><meta charset="utf-8"><script src="/echarts.js"></script><body>`
 		for _, c := range nb.Cells {
 			for _, out := range c.Outputs {
@@ -81,5 +103,5 @@ func TestEveryFigureDrawsAndEveryAnimationPlays(t *testing.T) {
 		if wrong, err := chromedp.Run(ctx, chromedp.Evaluate[string](playAll, chromedp.EvalAwaitPromise)); wrong != "" || err != nil {
 			t.Error(wrong, err)
 		}
-	})
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -103,6 +104,9 @@ func runGoNB(t *testing.T, gonb, dir string, nb *notebook.Notebook) {
 	}
 }
 
+// liveProgram matches the program of a live figure, which differs since each kernel lays the source out in its own way.
+var liveProgram = regexp.MustCompile(`(type="application/gzip">)[^<]+`)
+
 // results returns what must be the same under any kernel, by name. Printed text is taken as a whole,
 // since it and the displays travel apart and may interleave in any way.
 func results(c notebook.Cell) map[string]string {
@@ -117,7 +121,7 @@ func results(c notebook.Cell) map[string]string {
 		default:
 			displays++
 			for mime, value := range out.Data {
-				all[fmt.Sprintf("the %s of display %d", mime, displays)] = fmt.Sprint(value)
+				all[fmt.Sprintf("the %s of display %d", mime, displays)] = liveProgram.ReplaceAllString(fmt.Sprint(value), "$1")
 			}
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/browser/livetest"
 )
 
 // browsed lists the notebooks that are run in the browser. Each must have a figure with a slider.
@@ -52,6 +54,11 @@ func TestEndToEnd(t *testing.T) {
 		other.wantSaid(t, "your GoNB")
 		page.open(t, other.url.String(), firstNotebook)
 		page.findFigures(t, page.runAndSave(t, filepath.Join(m.dir, "other", firstNotebook)))
+		path := filepath.Join(m.dir, "other", "live.ipynb")
+		writeNotebook(t, path, "gonb", readNotebook(t, filepath.Join(notebooks, firstNotebook)).code[0], livetest.Cell)
+		page.open(t, other.pageOf("live.ipynb"), "live.ipynb")
+		page.findFigures(t, page.runAndSave(t, path))
+		livetest.Work(t, page.tab)
 		if got := first.kernels(t)["gonb"]; got != "Go (Verhulst)" {
 			t.Errorf("the first lab's kernel became %q", got)
 		}
@@ -89,11 +96,15 @@ func TestEndToEnd(t *testing.T) {
 		path := filepath.Join(m.dir, "own", "plot.ipynb")
 		writeNotebook(t, path, "verhulst", readNotebook(t, filepath.Join(notebooks, firstNotebook)).code[0],
 			"import \"github.com/verhulst-go/verhulst/kernelext/figure\"\n%%\n"+
-				`figure.New("Growth").Axes("t", "n").Line("n", []float64{0, 1, 2}, []float64{1, 2, 4}).Show()`)
+				`figure.New("Growth").Axes("t", "n").Line("n", []float64{0, 1, 2}, []float64{1, 2, 4}).Show()`, livetest.Cell)
 		own := m.startOwnJupyter(t, filepath.Dir(path), "/user/ada/")
 		page.open(t, own.pageOf("plot.ipynb"), "plot.ipynb")
 		page.findFigures(t, page.runAndSave(t, path))
 		page.hover(t)
+		livetest.Work(t, page.tab)
+		page.reload(t, "plot.ipynb") // what was saved is live too
+		page.findFigures(t, 2)
+		livetest.Work(t, page.tab)
 		own.stop(t, syscall.SIGTERM)
 	})
 }

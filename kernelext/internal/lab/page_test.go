@@ -239,7 +239,7 @@ func (p page) hover(t *testing.T) {
 // slide drags the first slider to its far end, steps back by a key, and wants the picture to follow.
 func (p page) slide(t *testing.T) {
 	t.Helper()
-	const slider = `inNotebook("input.verhulst-slider")[0]`
+	const slider = `inNotebook(".verhulst-controls input.verhulst-slider")[0]`
 	const figure = slider + `.closest("figure")`
 	track := p.locate(t, slider)
 	before := value[string](t, p, "window.before = pixels("+figure+"), "+figure+".dataset.frame")
