@@ -35,11 +35,15 @@ func findGoNB(t *testing.T) (gonb, made string) {
 
 func TestGoNBAgreesWithTheBuiltInEngine(t *testing.T) {
 	gonb, made := findGoNB(t)
+	play := player(t)
 	forEachNotebook(t, func(t *testing.T, name string) {
 		want := runBuiltin(t, name)
 		for _, place := range []struct{ name, dir string }{{"checkout", folder}, {"init", made}} {
 			t.Run(place.name, func(t *testing.T) {
-				compareWithGoNB(t, want, gonb, place.dir, readWithSolutions(t, place.dir, name))
+				nb := readWithSolutions(t, place.dir, name)
+				if compareWithGoNB(t, want, gonb, place.dir, nb); place.dir == made {
+					play(t, nb) // the programs of live figures are not compared, so they are run
+				}
 			})
 		}
 	})
