@@ -5,17 +5,10 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"os"
 	"strings"
 
 	"github.com/verhulst-go/verhulst/kernelext/display"
-	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
-	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
 	writer "github.com/verhulst-go/verhulst/kernelext/internal/report"
 	"github.com/verhulst-go/verhulst/kernelext/internal/stop"
 	"github.com/verhulst-go/verhulst/pkg/fit"
@@ -60,25 +53,4 @@ func (f Fit) String() string {
 	var b strings.Builder
 	_ = f.job().WriteText(&b) // a Builder takes everything
 	return b.String()
-}
-
-// Save writes the web page to a new file, and never replaces one. The page works offline, unless ECharts
-// cannot be had, and then it says so. It panics if there is no result.
-func (f Fit) Save(path string) error {
-	j := f.job()
-	var library []byte
-	if file, err := assets.ECharts(context.Background(), nil); err == nil {
-		library, _ = os.ReadFile(file) // without it, the page loads ECharts from the web
-	}
-	var page bytes.Buffer
-	err := j.WriteHTML(&page, library)
-	if err == nil {
-		err = atomicfile.Create(path, page.Bytes(), 0o666)
-	}
-	if errors.Is(err, atomicfile.ErrTaken) {
-		return fmt.Errorf("report: %s exists: choose another name, or remove that file", path)
-	} else if err != nil {
-		return fmt.Errorf("report: %s was not written: %w", path, err)
-	}
-	return nil
 }

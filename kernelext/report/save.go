@@ -1,0 +1,35 @@
+//go:build !js
+
+package report
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/verhulst-go/verhulst/kernelext/internal/assets"
+	"github.com/verhulst-go/verhulst/kernelext/internal/atomicfile"
+)
+
+// Save writes the web page to a new file, and never replaces one. The page works offline, unless ECharts
+// cannot be had, and then it says so. It panics if there is no result.
+func (f Fit) Save(path string) error {
+	j := f.job()
+	var library []byte
+	if file, err := assets.ECharts(context.Background(), nil); err == nil {
+		library, _ = os.ReadFile(file) // without it, the page loads ECharts from the web
+	}
+	var page bytes.Buffer
+	err := j.WriteHTML(&page, library)
+	if err == nil {
+		err = atomicfile.Create(path, page.Bytes(), 0o666)
+	}
+	if errors.Is(err, atomicfile.ErrTaken) {
+		return fmt.Errorf("report: %s exists: choose another name, or remove that file", path)
+	} else if err != nil {
+		return fmt.Errorf("report: %s was not written: %w", path, err)
+	}
+	return nil
+}
