@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"compress/gzip"
 	"encoding/base64"
-	"errors"
 	"fmt"
 	"html"
 	"os"
@@ -16,7 +15,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/verhulst-go/verhulst/kernelext/internal/source"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
@@ -25,17 +23,18 @@ import (
 var programHTML = sync.OnceValue(func() string {
 	program, err := buildProgram()
 	if err != nil {
-		return `<span class="verhulst-program" hidden data-failure="` + html.EscapeString(err.Error()) + `"></span>`
+		return noProgram(err)
 	}
 	return `<script class="verhulst-program" type="application/gzip">` + base64.StdEncoding.EncodeToString(program) + `</script>`
 })
 
+func noProgram(reason error) string {
+	return `<span class="verhulst-program" hidden data-failure="` + html.EscapeString(reason.Error()) + `"></span>`
+}
+
 // buildProgram compiles the cell's own source for the browser. It returns, compressed with gzip, the script with which
 // this version of Go runs its programs there, a zero byte, and the program.
 func buildProgram() ([]byte, error) {
-	if !source.InCell() {
-		return nil, errors.New("it was not made in a notebook's cell")
-	}
 	dir := os.Getenv(wire.BuildDirEnv)
 	goCommand := func(args ...string) (string, error) {
 		cmd := exec.Command("go", args...)

@@ -64,7 +64,7 @@ func TestAFrameGetsItsValuesAndTheFiguresOwnSettings(t *testing.T) {
 	if _, _, failure := f.answer([]byte(`{"positions": [8, 0, 0, 0]}`)); !strings.Contains(failure, "too many") {
 		t.Errorf("a panic gives %q", failure)
 	}
-	if page := f.HTML(); !strings.Contains(page, "2atrue 7") || !strings.Contains(page, `data-failure="it was not made in a notebook`) {
+	if page := f.HTML(); !strings.Contains(page, "2atrue 7") || !strings.Contains(page, `data-failure="it was not shown in a notebook`) {
 		t.Error("outside a notebook there is no first frame, or no reason why it is the only one")
 	}
 }

@@ -5,6 +5,7 @@ package figure
 import (
 	"crypto/sha256"
 	"embed"
+	"errors"
 	"fmt"
 	"html"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/verhulst-go/verhulst/kernelext/internal/screen"
+	"github.com/verhulst-go/verhulst/kernelext/internal/source"
 	"github.com/verhulst-go/verhulst/kernelext/internal/wire"
 )
 
@@ -20,10 +22,7 @@ import (
 func (f *Figure) Show() {
 	fragment := f.fragment(programSent.Load())
 	if screen.Send(wire.Display{Data: map[string]any{"text/html": fragment, "text/plain": "Figure: " + f.title}}) {
-		// The first frame is there to look at while the program is compiled.
-		if f.live != nil && !programSent.Swap(true) {
-			screen.Send(wire.Display{Data: map[string]any{"text/html": programHTML(), "text/plain": ""}})
-		}
+		f.sendProgram() // the first frame is there to look at while that is compiled
 		return
 	}
 	name, err := writePage(f.title, f.HTML())
@@ -33,11 +32,24 @@ func (f *Figure) Show() {
 
 // HTML returns the figure as a fragment for a web page. It draws with the page's ECharts if that is
 // the right version, else with the copy that Jupyter serves for the kernel, else with one from the web.
+// A live figure's program is not in the fragment, but goes straight to the notebook.
 func (f *Figure) HTML() string {
-	if f.live != nil {
-		return f.fragment(false) + programHTML()
+	fragment := f.fragment(true)
+	if !f.sendProgram() {
+		fragment = f.fragment(false) + noProgram(errors.New("it was not shown in a notebook's cell"))
 	}
-	return f.fragment(false)
+	return fragment
+}
+
+// sendProgram puts the program of a live figure among the cell's outputs, unless it is there, and reports whether that could be done.
+// It is never handed to the caller, who might be an answer that is being graded, and could read its hidden tests in it.
+func (f *Figure) sendProgram() bool {
+	if f.live == nil || programSent.Load() {
+		return true
+	}
+	sent := source.InCell() && screen.Send(wire.Display{Data: map[string]any{"text/html": programHTML(), "text/plain": ""}})
+	programSent.Store(sent)
+	return sent
 }
 
 // programSent says that the cell's outputs hold the program of its live figures.
