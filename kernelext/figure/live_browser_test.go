@@ -159,10 +159,12 @@ func BenchmarkDragToPicture(b *testing.B) {
 				})()`, to%100))
 			}
 			first := drag(0)
-			var times []float64
+			var times, inGo []float64
 			for b.Loop() {
-				times = append(times, drag(7*len(times)+1))
+				times, inGo = append(times, drag(7*len(times)+1)), append(inGo, eval[float64](b, page, `+live[0].dataset.computed`))
 			}
+			slices.Sort(inGo)
+			b.ReportMetric(inGo[len(inGo)/2], "ms/worker")
 			slices.Sort(times)
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(first, "ms/first")

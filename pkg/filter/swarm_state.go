@@ -2,13 +2,20 @@ package filter
 
 import "math"
 
+const levels = 128
+
+// levelShares holds twice the share of the living that lies below each level. The levels crowd into the tails.
+var levelShares = func() (shares [levels + 1]float64) {
+	for level := range shares {
+		shares[level] = 1 - math.Cos(math.Pi*float64(level)/levels)
+	}
+	return shares
+}()
+
 // summarise returns the distribution of sizes whose weights sum to 1. It needs no sort: the sizes go into
 // fine bins, and only the bins at which the distribution function passes certain levels become knots.
 func summarise(sizes, weights []float64) State {
-	const (
-		bins   = 2048
-		levels = 128
-	)
+	const bins = 2048
 	var state State
 	negligible := 1e-9 / float64(len(sizes))
 	lo, hi := math.Inf(1), 0.0
@@ -50,14 +57,17 @@ func summarise(sizes, weights []float64) State {
 	}
 	below, level, next := state.Extinct, 0, state.Extinct
 	for bin, top := uint64(0), (last-first)>>shift; bin <= top; bin++ {
+		for bin > 0 && below <= next && bin+4 < top && mass[bin]+mass[bin+1]+mass[bin+2]+mass[bin+3] == 0 {
+			bin += 4 // with few particles, most bins are empty
+		}
 		above := below + mass[bin]
 		if above > next || bin == 0 || bin == top {
 			knot(bin, below)
 			knot(bin+1, above)
 		}
-		for above > next && level < levels { // the levels crowd into the tails
+		for above > next && level < levels {
 			level++
-			next = state.Extinct + (1-state.Extinct)*(1-math.Cos(math.Pi*float64(level)/levels))/2
+			next = state.Extinct + (1-state.Extinct)*levelShares[level]/2
 		}
 		below = above
 	}
