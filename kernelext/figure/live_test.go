@@ -94,3 +94,12 @@ func TestMistakesInALiveFigureAreNamed(t *testing.T) {
 		}()
 	}
 }
+
+func TestANotebookThatGrowsLargeGetsANote(t *testing.T) {
+	dir := t.TempDir()
+	for i, title := range []string{"a", "b", "b", "b", "c", "d", "e"} { // a cell that is run again replaces its output
+		if note := sizeNote(dir, title, 2e6); (note != "") != (i == 6) {
+			t.Errorf("after %d runs the note is %q", i+1, note)
+		}
+	}
+}

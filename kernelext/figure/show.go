@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"html"
+	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -48,7 +49,9 @@ func (f *Figure) sendProgram() bool {
 		return true
 	}
 	sent := source.InCell() && screen.Send(wire.Display{Data: map[string]any{"text/html": programHTML(), "text/plain": ""}})
-	programSent.Store(sent)
+	if programSent.Store(sent); sent {
+		fmt.Print(sizeNote(os.Getenv(wire.BuildDirEnv), f.title, len(programHTML())))
+	}
 	return sent
 }
 
