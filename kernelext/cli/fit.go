@@ -178,6 +178,11 @@ func (f *fitRun) fitAll(ctx context.Context, t *table.Table, stderr io.Writer) [
 	options := f.options
 	if len(all) == 1 {
 		all[0].Name = cmp.Or(all[0].Name, t.CountName)
+		if f.hindcast > 0 { // first, so that hiding too many counts is refused before any time is spent
+			if all[0].Hindcast, all[0].Err = fit.Hindcast(ctx, counts[0], f.hindcast, options, f.seed); all[0].Err != nil {
+				return all
+			}
+		}
 		options.Sampling.Progress = meter.percent("fitting")
 		all[0].Result, all[0].Err = fit.Counts(ctx, counts[0], options, f.seed)
 	} else {
@@ -187,20 +192,16 @@ func (f *fitRun) fitAll(ctx context.Context, t *table.Table, stderr io.Writer) [
 			all[i].Result, all[i].Err = results[i], errs[i]
 		}
 	}
-	if options.Sampling.Progress = nil; f.hindcast > 0 {
+	if options.Sampling.Progress = nil; f.hindcast > 0 && len(all) > 1 {
 		tested := meter.count("made hindcasts for")
 		for i := range all {
 			if s := &all[i]; s.Result != nil {
 				var err error
-				if s.Hindcast, err = fit.Hindcast(ctx, counts[i], f.hindcast, options, f.seed); err != nil && len(all) == 1 {
-					s.Result, s.Err = nil, err
-				} else if err != nil {
+				if s.Hindcast, err = fit.Hindcast(ctx, counts[i], f.hindcast, options, f.seed); err != nil {
 					s.Result.Warnings = append(s.Result.Warnings, fmt.Sprintf("There is no hindcast (%v).", err))
 				}
 			}
-			if len(all) > 1 {
-				tested(i+1, len(all))
-			}
+			tested(i+1, len(all))
 		}
 	}
 	if !f.compare {

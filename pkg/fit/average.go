@@ -60,6 +60,18 @@ func (j *job) average(r *Result, d *design) (members []member, weights []float64
 		weights[i] = math.Exp(weights[i] - total)
 		r.Models = append(r.Models, Weight{names[i], weights[i]})
 	}
+	noiseless := 0.0
+	for i, m := range members {
+		if n := len(m.law.Unknowns); j.Method == MaximumLikelihood && m.draws[0][n] < faintNoise*m.medians()[n] {
+			noiseless += weights[i]
+		}
+	}
+	if noiseless > 0.25 {
+		r.Warnings = append(r.Warnings, noProcessNoise)
+	}
+	if indexOf(d.changedPriors(), startingSize.Name) >= 0 {
+		r.Remarks = append(r.Remarks, "Your prior for x0 applies to the logistic alone. The models in the average take the first size from the counts.")
+	}
 	r.Description = fmt.Sprintf("a weighted average of models (%s) %s", strings.Join(names, ", "), d.describeParts())
 	return members, weights, nil
 }
@@ -144,6 +156,7 @@ func spread(draws [][]float64, n int) [][]float64 {
 func (j *job) trend(r *Result, d *design) (member, error) {
 	const draws = 1000
 	d = j.rival(d, SteadyTrend)
+	d.noise = LognormalNoise // under which r is the mean change of the log size
 	if j.Method == MaximumLikelihood {
 		return j.likeliestTrend(r, d)
 	}

@@ -35,6 +35,10 @@ func (j *job) design() (d *design, reason string, err error) {
 		o, reason = j.chooseObserver(blank, law)
 	}
 	d = blank.with(law, o, cmp.Or(j.Start, FreeStart), j.Priors)
+	// Every fit is weighed against one with two growth parameters, and AICc needs two counts more than a model has parameters.
+	if least := len(d.parameters) + max(2-len(law.Unknowns), 0) + 2; j.Method == MaximumLikelihood && d.size() < least {
+		return nil, "", fmt.Errorf("fit: %d counts are too few for maximum likelihood with this model, which needs %d: use the Bayesian method", d.size(), least)
+	}
 	return d, reason, d.admit(j.scales.Series)
 }
 

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,9 @@ func (j *job) concludeClassical(r *Result) {
 	rate, k := r.Parameters[0], r.Parameters[1]
 	r.DoublingTime = parameter("doubling time", math.Ln2/rate.Estimate, math.Ln2/rate.Upper, math.Ln2/rate.Lower)
 	r.DoublingTime.Meaning = "of a small population"
+	if !(rate.Estimate > 0 && finite(rate.Estimate)) {
+		r.Caveat = cmp.Or(r.Caveat, "The best fit has r at the end of its range, so the counts do not show logistic growth.")
+	}
 	if math.IsInf(k.Upper, 1) && !math.IsInf(k.Estimate, 1) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("K is not identified: the counts give it no upper bound. Report only that it is above %.3g.", k.Lower))
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/series"
 )
 
@@ -54,6 +55,9 @@ func Compare(ctx context.Context, s series.Series, o Options, seed uint64) ([]Ra
 		return nil, err
 	}
 	growths = slices.DeleteFunc(growths, func(g Growth) bool { return d.continuous() && g != OwnGrowth && laws[g].flow != "" })
+	shared.Priors = slices.DeleteFunc(slices.Clone(o.Priors), func(p sampler.Parameter) bool { // one law's default is not another's
+		return indexOf(d.parameters, p.Name) >= 0 && indexOf(d.changedPriors(), p.Name) < 0
+	})
 	shared.observer, shared.scoredDraws = &d.observer, math.MaxInt
 	if o.Method == MaximumLikelihood {
 		shared.Start = FreeStart

@@ -13,6 +13,7 @@ import (
 	"github.com/verhulst-go/verhulst/datasets"
 	"github.com/verhulst-go/verhulst/pkg/fit"
 	"github.com/verhulst-go/verhulst/pkg/model"
+	"github.com/verhulst-go/verhulst/pkg/sampler"
 	"github.com/verhulst-go/verhulst/pkg/series"
 	"github.com/verhulst-go/verhulst/pkg/table"
 )
@@ -220,5 +221,39 @@ func TestHindcastSeesOnlyThePast(t *testing.T) {
 	}
 	if _, err := fit.Hindcast(t.Context(), s, 22, o, 1); err == nil || !strings.Contains(err.Error(), "leave at least 4") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestMaximumLikelihoodOwnsUpToShortSeries(t *testing.T) {
+	t.Parallel()
+	o := fit.Options{Growth: fit.Average, Method: fit.MaximumLikelihood}
+	if _, err := fit.Counts(t.Context(), counted(10, 21, 39, 82, 158), o, 1); err == nil || !strings.Contains(err.Error(), "use the Bayesian") {
+		t.Errorf("five counts give %v", err)
+	}
+	// These zigzag about a steady decline, as observation error alone would make them.
+	if r := get(fit.Counts(t.Context(), counted(1030, 912, 910, 806, 804, 712, 711, 629, 628, 556, 555, 491), o, 1)); !warns(r, "no process noise") || len(r.Warnings) != 1 {
+		t.Errorf("got the warnings %q", r.Warnings)
+	}
+}
+
+func TestExtinctionIsTheSameInAnyUnitOfCount(t *testing.T) {
+	t.Parallel()
+	s, o := counted(40, 33, 29, 22, 19, 14, 12, 9, 8, 6), fit.Options{Growth: fit.SteadyTrend, ToExtinction: true, Horizon: 10, Sampling: brief}
+	a := get(fit.Counts(t.Context(), s, o, 1))
+	floats.Scale(0.001, s.Counts)
+	b := get(fit.Counts(t.Context(), s, o, 1))
+	if risk := last(a.Forecast.Risk); risk < 0.5 || math.Abs(last(b.Forecast.Risk)-risk) > 0.05 || b.Forecast.Threshold != 0.001 {
+		t.Errorf("the risk is %g, and in thousands %g", risk, last(b.Forecast.Risk))
+	}
+}
+
+func TestPastingAPriorChangesNoComparison(t *testing.T) {
+	t.Parallel()
+	s, o := counted(100, 88, 83, 70, 66, 55), fit.Options{Sampling: sampler.Settings{Chains: 1, Draws: 20}, Horizon: 1}
+	first := get(fit.Compare(t.Context(), s, o, 1))
+	logistic := first[slices.IndexFunc(first, func(r fit.Rank) bool { return r.Growth == fit.Logistic })].Result
+	o.Priors = priors("r=" + logistic.Parameter("r").Prior)
+	if second := get(fit.Compare(t.Context(), s, o, 1)); !slices.EqualFunc(first, second, func(a, b fit.Rank) bool { return a.Score == b.Score }) {
+		t.Errorf("%+v became %+v", first, second)
 	}
 }

@@ -68,6 +68,11 @@ func (d *design) changedPriors() (changed []sampler.Parameter) {
 	return changed
 }
 
+// size returns the number of counts.
+func (d *design) size() int {
+	return len(slices.DeleteFunc(slices.Clone(d.counts.Counts), math.IsNaN))
+}
+
 // split divides the values of the parameters.
 func (d *design) split(p []float64) (law []float64, sigmaP float64, observation []float64) {
 	n := len(d.law.Unknowns)

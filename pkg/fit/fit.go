@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -73,6 +74,10 @@ func (j *job) run() (*Result, error) {
 	if j.ToExtinction && r.Forecast.Threshold == 0 && (r.Continuous || r.Noise == LognormalNoise) {
 		r.Warnings = append(r.Warnings, "The risk of extinction is zero by assumption: the data are not counts of individuals, and in this model "+
 			"the size never quite reaches zero. Give a small positive threshold, at which you would call the population lost.")
+	}
+	if last := r.States[len(r.States)-1].Quantile(0.5); last <= r.Forecast.Threshold && r.Extinction == nil && (j.Threshold > 0 || j.ToExtinction) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The last size, about %.3g, is already at or below the threshold of %g, so the risk says little of the future. "+
+			"Give a lower threshold.", last, r.Forecast.Threshold))
 	}
 	r.checkResiduals()
 	return r, nil

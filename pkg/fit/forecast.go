@@ -50,9 +50,13 @@ func (j *job) forecast(r *Result, members []member, weights []float64) error {
 	r.States, r.Forecast.States = mixed[:n:n], mixed[n:]
 
 	d, last := members[0].design, r.States[n-1]
-	if (d.observer.whole || j.scales.whole) && d.noise == LognormalNoise {
+	individual := j.scales.individual()
+	if d.observer.whole {
+		individual = d.observer.unit
+	}
+	if individual > 0 && d.noise == LognormalNoise {
 		for i, state := range r.Forecast.States {
-			r.Forecast.States[i] = extinctBelow(state, d.observer.unit/2)
+			r.Forecast.States[i] = extinctBelow(state, individual/2)
 		}
 	}
 	if r.Forecast.Threshold = j.threshold(last.Quantile(0.5)); d.observer.whole && j.Threshold == 0 {
@@ -102,13 +106,10 @@ func extinctBelow(s filter.State, level float64) filter.State {
 
 // threshold returns the size whose risk is wanted, given the last size.
 func (j *job) threshold(last float64) float64 {
-	switch {
-	case !j.ToExtinction:
-		return cmp.Or(j.Threshold, twoDigits(last/2))
-	case j.scales.whole:
-		return 1
+	if j.ToExtinction {
+		return j.scales.individual()
 	}
-	return 0
+	return cmp.Or(j.Threshold, twoDigits(last/2))
 }
 
 // distinctTimes returns the series' time for each distinct time of the model.

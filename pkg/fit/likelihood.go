@@ -77,11 +77,9 @@ func akaike(logLikelihood float64, k, n int) (aic, aicc float64) {
 
 // settle takes the surface's highest peak as the fit.
 func (m *maximum) settle() {
-	top, k := m.surface.peaks[0], len(m.parameters)
-	n := len(slices.DeleteFunc(slices.Clone(m.counts.Counts), math.IsNaN))
-	m.aic, m.aicc = akaike(top.height, k, n)
-	// A model with too few counts for AICc still needs a weight, which is then next to nothing.
-	m.draws, m.logEvidence = [][]float64{m.surface.values(top.at)}, -min(m.aicc, m.aic+20*float64(k*(k+1)))/2
+	top := m.surface.peaks[0]
+	m.aic, m.aicc = akaike(top.height, len(m.parameters), m.size())
+	m.draws, m.logEvidence = [][]float64{m.surface.values(top.at)}, -m.aicc/2
 }
 
 // maximise fits one law by maximum likelihood, and fills in its parameters.
@@ -142,6 +140,9 @@ func (j *job) likeliestTrend(r *Result, d *design) (member, error) {
 	return best.member, j.ctx.Err()
 }
 
+const noProcessNoise = "The likelihood is greatest with no process noise, so the forecast and the risk allow for no good or bad times to come. " +
+	"Use the Bayesian method for those, since it averages over all the plausible values of sigma_p."
+
 // checkMaximum says where the maximum lies on a boundary, and whether it has rivals.
 func (r *Result) checkMaximum(d *design, peaks []peak) {
 	switch p, o := r.Parameter(processNoise.Name), r.Parameter(countError); {
@@ -149,8 +150,7 @@ func (r *Result) checkMaximum(d *design, peaks []peak) {
 		r.Warnings = append(r.Warnings, "The law passes through every count, so the likelihood has no maximum and the intervals mean nothing. "+
 			"Check that these are counts and not a model's output, or fit a law with fewer parameters.")
 	case p.Estimate == 0:
-		r.Warnings = append(r.Warnings, "The likelihood is greatest with no process noise, so the forecast and the risk allow for no good or bad times to come. "+
-			"Use the Bayesian method for those, since it averages over all the plausible values of sigma_p.")
+		r.Warnings = append(r.Warnings, noProcessNoise)
 	case o.Estimate == 0:
 		r.Remarks = append(r.Remarks, "The likelihood is greatest with sigma_o at zero. Its interval shows how large it could be.")
 	}

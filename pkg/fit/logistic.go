@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // addLogistic fits the logistic law by itself, for the parameters that go with an average, and says whether they mean much.
@@ -29,6 +30,15 @@ func (j *job) addLogistic(r *Result, d *design, trend member, members []member, 
 	}
 	own := r.Warnings
 	r.Warnings, r.Remarks = warnings, r.Remarks[:remarks]
+	own = slices.DeleteFunc(own, func(warning string) bool {
+		for _, p := range d.changedPriors() { // the average shares the user's priors, so one that is at odds with the counts matters to it
+			if strings.HasPrefix(warning, priorConflict+p.Name+":") {
+				r.Warnings = append(r.Warnings, warning)
+				return true
+			}
+		}
+		return warning == noProcessNoise
+	})
 
 	var why string
 	switch {

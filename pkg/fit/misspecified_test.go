@@ -52,7 +52,8 @@ var worlds = []world{
 		return model.BinomialCount{Share: 0.7}.Rand(x, rnd) + model.PoissonCount{}.Rand(0.9*x/(1+x/5)*gammaFactor(0.3, rnd), rnd)
 	}, model.BinomialCount{Share: 0.9}.Rand},
 	{"cycles", 300, 40, 10, func(x float64, rnd *rand.Rand) float64 { // Maynard Smith and Slatkin's law
-		return 5 * x / (1 + math.Pow(x/300, 3)) * gammaFactor(0.08, rnd)
+		crowding := x / 300
+		return 5 * x / (1 + crowding*crowding*crowding) * gammaFactor(0.08, rnd)
 	}, miscount(0.08)},
 	{"logistic growth", 20, 25, 10, model.NormalNoise{Growth: model.Logistic{R: 0.3, K: 800}, Sigma: 0.06}.Step, model.NegativeBinomialCount{Sigma: 0.08}.Rand},
 }

@@ -28,8 +28,8 @@ type Options struct {
 
 	Sampling sampler.Settings // by default four chains of 1,000 draws
 
-	// ToExtinction asks for the risk of extinction, in place of a Threshold. For counts of individuals that is
-	// a fall below one, and otherwise a fall to zero.
+	// ToExtinction asks for the risk of extinction, in place of a Threshold. That is a fall to one individual,
+	// or to the number of which all the counts are multiples, and for other measures a fall to zero.
 	ToExtinction bool
 
 	Start Start // for the state-space model and the curve

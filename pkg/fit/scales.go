@@ -70,6 +70,14 @@ func measure(s series.Series, o Options) (*scales, error) {
 	return c, nil
 }
 
+// individual returns the least that can be counted, or zero for a measure that has no such thing.
+func (c *scales) individual() float64 {
+	if c.quantum == 0 && c.whole {
+		return 1
+	}
+	return c.quantum
+}
+
 // quantum returns the greatest common divisor of the counts, by Euclid's algorithm, or zero if the highest is
 // over 10,000 of it. Counts of individuals have a quantum of one individual, whatever unit they are written in.
 func quantum(counts []float64, highest float64) float64 {

@@ -20,19 +20,23 @@ type axis struct {
 	value  func(u float64) float64
 	lo, hi float64    // the coordinates past which nothing is gained by looking
 	limits [2]float64 // the values that those stand for
+	near   [2]float64 // the coordinates past which an estimate is as good as at the limit
 	folded bool       // it runs through zero and on into its mirror image
 }
 
 // logAxis is for a positive number, within a factor of about a million of the centre.
 func logAxis(centre float64) axis {
-	return axis{value: func(u float64) float64 { return centre * math.Exp(u) }, lo: -14, hi: 14, limits: [2]float64{0, math.Inf(1)}}
+	return axis{value: func(u float64) float64 { return centre * math.Exp(u) }, lo: -14, hi: 14, near: [2]float64{-10, 10}, limits: [2]float64{0, math.Inf(1)}}
 }
+
+// faintNoise is the share of its plausible value below which a noise counts as none.
+const faintNoise = 0.01
 
 // noiseAxis is for a standard deviation. A likelihood is a smooth function of the variance, so on this axis a maximum
 // at a variance of zero is an ordinary one. The floor is for the filters, which need some noise.
 func noiseAxis(centre float64) axis {
 	value := func(u float64) float64 { return centre * max(math.Abs(1+u), 1e-5) }
-	return axis{value: value, lo: -1, hi: 1e4, limits: [2]float64{0, math.Inf(1)}, folded: true}
+	return axis{value: value, lo: -1, hi: 1e4, near: [2]float64{-1 + faintNoise, 1e4}, limits: [2]float64{0, math.Inf(1)}, folded: true}
 }
 
 // axisOf takes a parameter's range and scale from its default prior.
@@ -46,7 +50,7 @@ func axisOf(p sampler.Parameter) axis {
 	}
 	width := p.Prior.Quantile(0.84) - centre
 	value := func(u float64) float64 { return centre + width*u }
-	return axis{value: value, lo: max((lo-centre)/width, -1e4), hi: min((hi-centre)/width, 1e4), limits: [2]float64{lo, hi}}
+	return axis{value: value, lo: max((lo-centre)/width, -1e4), hi: min((hi-centre)/width, 1e4), near: [2]float64{-1e4, 1e4}, limits: [2]float64{lo, hi}}
 }
 
 // A surface is a log-likelihood, to be maximised and profiled by the Nelder-Mead method.
@@ -223,12 +227,13 @@ func (s *surface) estimates(drop float64) (estimates []Parameter, ends [][]float
 		s.search(highest.at) // a profile has led to a higher maximum
 	}
 	for i, estimate := range s.values(s.peaks[0].at) {
+		a, u := s.axes[i], s.peaks[0].at[i]
 		switch lower, upper := bounds[2*i], bounds[2*i+1]; {
 		case lower.reached && upper.reached:
 			estimate = math.NaN()
-		case lower.reached:
+		case lower.reached || u < a.near[0] && lower.value == a.limits[0]:
 			estimate = lower.value
-		case upper.reached:
+		case upper.reached || u > a.near[1] && upper.value == a.limits[1]:
 			estimate = upper.value
 		}
 		estimates = append(estimates, parameter("", estimate, bounds[2*i].value, bounds[2*i+1].value))

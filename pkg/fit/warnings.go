@@ -38,6 +38,8 @@ func (r *Result) checkCapacity(highest float64) (warned bool) {
 	return warned
 }
 
+const priorConflict = "The counts and the prior disagree about "
+
 // checkPosterior names what the counts have failed to settle. Most series leave something unsettled, so most of it is remarks.
 func (r *Result) checkPosterior(d *design) {
 	said := map[string]bool{capacity.Name: r.checkCapacity(d.hints.highest)}
@@ -61,7 +63,7 @@ func (r *Result) checkPosterior(d *design) {
 		}
 		switch {
 		case median < p.Prior.Quantile(0.002) || median > p.Prior.Quantile(0.998):
-			r.Warnings = append(r.Warnings, fmt.Sprintf("The counts and the prior disagree about %s: its estimate of %.3g lies far out in the prior's tail, "+
+			r.Warnings = append(r.Warnings, fmt.Sprintf(priorConflict+"%s: its estimate of %.3g lies far out in the prior's tail, "+
 				"which is holding it back. Check the units, or give it a wider prior.", p.Name, median))
 		case width > 0.65*priorWidth && !said[p.Name]:
 			driven = append(driven, p.Name)

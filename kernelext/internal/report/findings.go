@@ -57,15 +57,19 @@ func extinction(r *fit.Result) []string {
 	if zeros == 1 {
 		ending = "the last count is zero"
 	}
-	if r.Observation == fit.Poisson || r.Observation == fit.NegativeBinomial {
-		below = "fewer than one individual remains"
+	verdict := "The population is probably extinct, or too small for these counts to show"
+	if e.Level == 1 {
+		below, verdict = "fewer than one individual remains", "The population is probably extinct"
 	}
 	facts := fmt.Sprintf("%s, and the probability that %s is %s", ending, below, percent(e.Probability))
 	switch {
 	case longestEarlier >= zeros:
 		return []string{fmt.Sprintf("The population may only be unseen, not extinct: %s, but it has been found again after as many zeros before.", ending)}
 	case e.Probability > 0.5:
-		return []string{fmt.Sprintf("The population is probably extinct: %s. That takes the counts to cover the whole population.", facts)}
+		return []string{fmt.Sprintf("%s: %s. That takes the counts to cover the whole population.", verdict, facts)}
+	case e.Probability < 1-sure:
+		return []string{fmt.Sprintf("Check the end of the series: %s, which the model takes for a failure to find the population. "+
+			"If it is truly gone, the forecast is wrong. If no count was made, mark it as missing.", ending)}
 	}
 	return []string{fmt.Sprintf("The population may be close to extinction: %s.", facts)}
 }
@@ -76,7 +80,12 @@ func (j *Job) trend(r *fit.Result) []string {
 	if !finite(t.Estimate) || (r.Model == fit.Curve || r.Model == fit.Diffusion) && t.ProbabilityOfDecline < sure {
 		return nil
 	}
-	change := func(sign, rate float64) string { return round(sign*100*math.Expm1(rate)) + "%" }
+	// Over a unit of time that holds many counts, a change may be too large to grasp as a percentage.
+	span, unit := 1.0, j.unit()
+	if interval := (r.Times[len(r.Times)-1] - r.Times[0]) / float64(len(r.Times)-1); interval < 1 && max(-t.Lower, t.Upper) > math.Ln2 {
+		span, unit = interval, fmt.Sprintf("interval of %.3g %s", interval, j.units())
+	}
+	change := func(sign, rate float64) string { return round(sign*100*math.Expm1(span*rate)) + "%" }
 	certainty := "The probability that the trend is downward is " + percent(t.ProbabilityOfDecline) + "."
 	if r.Method == fit.MaximumLikelihood {
 		certainty = "The confidence that the trend is downward is " + percent(t.ProbabilityOfDecline) + "."
@@ -84,19 +93,19 @@ func (j *Job) trend(r *fit.Result) []string {
 	switch {
 	case t.ProbabilityOfDecline >= sure && t.Upper >= 0:
 		return []string{fmt.Sprintf("The counts show a probable decline, of %s per %s on average (95%% interval: from a fall of %s to a rise of %s). %s",
-			change(-1, t.Estimate), j.unit(), change(-1, t.Lower), change(1, t.Upper), certainty)}
+			change(-1, t.Estimate), unit, change(-1, t.Lower), change(1, t.Upper), certainty)}
 	case t.ProbabilityOfDecline <= 1-sure && t.Lower <= 0:
 		return []string{fmt.Sprintf("The counts show probable growth, of %s per %s on average (95%% interval: from a fall of %s to a rise of %s). %s",
-			change(1, t.Estimate), j.unit(), change(-1, t.Lower), change(1, t.Upper), certainty)}
+			change(1, t.Estimate), unit, change(-1, t.Lower), change(1, t.Upper), certainty)}
 	case t.ProbabilityOfDecline >= sure:
 		return []string{fmt.Sprintf("The counts show a decline of %s per %s on average (95%% interval: %s to %s), which halves the population in %s %s. %s",
-			change(-1, t.Estimate), j.unit(), change(-1, t.Upper), change(-1, t.Lower), round(-math.Ln2/t.Estimate), j.units(), certainty)}
+			change(-1, t.Estimate), unit, change(-1, t.Upper), change(-1, t.Lower), round(-math.Ln2/t.Estimate), j.units(), certainty)}
 	case t.ProbabilityOfDecline <= 1-sure:
 		return []string{fmt.Sprintf("The counts show growth of %s per %s on average (95%% interval: %s to %s).",
-			change(1, t.Estimate), j.unit(), change(1, t.Lower), change(1, t.Upper))}
+			change(1, t.Estimate), unit, change(1, t.Lower), change(1, t.Upper))}
 	}
 	return []string{fmt.Sprintf("The counts show no clear trend: the mean change is %s per %s (95%% interval: %s to %s). %s",
-		change(1, t.Estimate), j.unit(), change(1, t.Lower), change(1, t.Upper), certainty)}
+		change(1, t.Estimate), unit, change(1, t.Lower), change(1, t.Upper), certainty)}
 }
 
 // levelling says how much weight an average gives to density dependence.

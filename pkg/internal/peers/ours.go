@@ -106,7 +106,9 @@ func commandSeconds() float64 {
 	defer os.RemoveAll(dir)
 	program := filepath.Join(dir, "verhulst")
 	run("go", "build", "-o", program, ".")
-	return fastest(2, func() { get(exec.Command(program, "fit", folder+"/counts.csv", "--growth", "logistic", "--noise", "normal", "--json").Output()) })
+	return fastest(2, func() {
+		get(exec.Command(program, "fit", folder+"/counts.csv", "--growth", "logistic", "--noise", "normal", "--json").Output())
+	})
 }
 
 type job[F any] struct {
