@@ -43,7 +43,7 @@ def workplace(files: str) -> Iterator[Path]:
         yield work
 
 
-class Confined(AsyncKernelManager):  # type: ignore[misc]
+class Confined(AsyncKernelManager):
     """Reaches the built-in kernel through sockets in its folder, since the sandbox has no network."""
 
     def __init__(self, course: str, work: Path) -> None:
