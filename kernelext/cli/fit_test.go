@@ -175,7 +175,7 @@ func TestFitComparesGrowthLaws(t *testing.T) {
 		t.Skip("fits seven laws, which is slow: set VERHULST_E2E=1")
 	}
 	// The yeast levels off, as exponential growth cannot.
-	if ranks := fitAsJSON(t, fitYeast, "--compare").Comparison; len(ranks) != 7 || ranks[6].Growth != "exponential" {
+	if ranks := fitAsJSON(t, fitYeast, "--compare", "--growth", "logistic", "--noise", "normal").Comparison; len(ranks) != 7 || ranks[6].Growth != "exponential" {
 		t.Errorf("the ranking is %v", ranks)
 	}
 }

@@ -34,6 +34,10 @@ func noProgram(reason error) string {
 	return `<span class="verhulst-program" hidden data-failure="` + html.EscapeString(reason.Error()) + `"></span>`
 }
 
+func programNote(title string) string {
+	return sizeNote(os.Getenv(wire.BuildDirEnv), title, len(programHTML()))
+}
+
 // sizeNote records the size of a cell's program in the kernel's folder, under the title of its first live figure.
 // It returns a note once the programs come near the 10 MB past which a notebook is awkward to save and to share.
 func sizeNote(dir, title string, size int) string {

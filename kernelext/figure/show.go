@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"html"
-	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -50,7 +49,7 @@ func (f *Figure) sendProgram() bool {
 	}
 	sent := source.InCell() && screen.Send(wire.Display{Data: map[string]any{"text/html": programHTML(), "text/plain": ""}})
 	if programSent.Store(sent); sent {
-		fmt.Print(sizeNote(os.Getenv(wire.BuildDirEnv), f.title, len(programHTML())))
+		fmt.Print(programNote(f.title))
 	}
 	return sent
 }

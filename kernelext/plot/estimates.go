@@ -14,7 +14,7 @@ import (
 func Estimates(r *fit.Result) Report {
 	requireResult(r)
 	columns := []string{"parameter", "estimate", "95% from", "to", "R-hat", "bulk ESS", "prior"}
-	if r.Draws == nil {
+	if r.Model != fit.StateSpace || r.Method != fit.Bayes {
 		columns = columns[:4]
 	}
 	title := "Fitted: " + r.Description
@@ -22,7 +22,7 @@ func Estimates(r *fit.Result) Report {
 		title = "The logistic law, fitted by itself"
 	}
 	if r.Caveat != "" {
-		title += ". These estimates mean little here"
+		title += ". " + r.Caveat
 	}
 	report := Report{Estimates: display.NewTable(title, columns...)}
 	for _, p := range append(slices.Clone(r.Parameters), r.DoublingTime) {

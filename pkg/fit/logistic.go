@@ -40,21 +40,24 @@ func (j *job) addLogistic(r *Result, d *design, trend member, members []member, 
 		return warning == noProcessNoise
 	})
 
-	var why string
-	switch {
+	which, why := "r, K and doubling time mean", ""
+	switch rate := r.Parameter(growthRate.Name); {
 	case r.missesDecline(logistic, trend):
 		why = "the counts decline, and the logistic law must level off"
 	case logistic.logEvidence < max(heaviest.logEvidence, trend.logEvidence)-veryStrongEvidence:
 		why = "the logistic law cannot follow these counts"
 	case r.Caveat != "" || r.unidentified(d.hints.highest) || levelling < 0.25:
 		why = "the counts do not show clearly where the population levels off, so K is not identified"
+		if r.Caveat == "" && r.Trend.ProbabilityOfDecline <= 1-sure && rate.Upper < 3*rate.Lower { // early growth still tells the rate
+			which = "K means"
+		}
 	default:
 		for _, warning := range own {
 			r.Warnings = append(r.Warnings, "Of the logistic's parameters, on which the forecast does not depend: "+warning)
 		}
 		return nil
 	}
-	r.Caveat = "The logistic's r, K and doubling time mean little here: " + why + "."
+	r.Caveat = "The logistic's " + which + " little here: " + why + "."
 	r.Remarks = append(r.Remarks, r.Caveat)
 	return nil
 }

@@ -53,7 +53,7 @@ type Result struct {
 	Extinction *Extinction // nil unless the last count is zero
 
 	Remarks []string // what is worth knowing, and no cause for alarm
-	Caveat  string   // why Parameters and DoublingTime mean little, if they do
+	Caveat  string   // which of Parameters and DoublingTime mean little and why, if any do
 
 	AIC, AICc float64 // Akaike's criterion and its small-sample form, under maximum likelihood
 }

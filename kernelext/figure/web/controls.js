@@ -61,7 +61,7 @@ function slider(frames, start, show) {
     move(+input.value);
   };
   // Jupyter would take the arrow keys to move between cells.
-  input.onkeydown = event => event.key.startsWith("Arrow") && event.stopPropagation();
+  input.addEventListener("keydown", event => event.key.startsWith("Arrow") && event.stopPropagation());
   describe();
   return element("div", {className: "verhulst-controls"}, play, input, label, title);
 }

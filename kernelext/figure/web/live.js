@@ -109,7 +109,7 @@ function enliven(root, spec, show) {
   for (const name of ["pointerenter", "focusin"]) rows.addEventListener(name, () => start().then(rest, () => {}), {once: true});
   // Jupyter would take these keys for commands of its own.
   rows.dataset.lmSuppressShortcuts = true;
-  rows.onkeydown = event => /^(Arrow|Page|Home|End| |Enter)/.test(event.key) && !event.shiftKey && event.stopPropagation();
+  rows.addEventListener("keydown", event => /^(Arrow|Page|Home|End| |Enter)/.test(event.key) && !event.shiftKey && event.stopPropagation());
   root.querySelector(".verhulst-legend").before(caption);
   root.append(rows, element("p", {className: "verhulst-status"}, status, stop));
   say("idle");

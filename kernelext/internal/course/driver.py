@@ -33,6 +33,7 @@ from nbgrader.coursedir import CourseDirectory
 from nbgrader.utils import find_all_files
 from traitlets.config.loader import PyFileConfigLoader
 
+LEAST_ROOM = 64 << 20  # bytes, below which a kernel may fail before it can say why
 STAMP = ".graded"  # in an autograded folder, a digest of what was graded, and the points that it got
 DRAFT = ".unfinished-"  # starts the name of a folder in which files are drafted
 
@@ -223,6 +224,8 @@ def grade_one(job: tuple[str, str]) -> tuple[str, list[str]]:
         cause = str(error).replace(course.root + os.sep, "")
         if cause.startswith("No notebooks found"):
             cause = "no notebook has the name that it was released with"
+        elif "no space left" not in cause.lower() and shutil.disk_usage(tempfile.gettempdir()).free < LEAST_ROOM:
+            cause += f"; there is almost no space left in {tempfile.gettempdir()}: make room, or set TMPDIR to another folder"
         return give_no_mark(course, student, assignment, cause), []
     try:
         with drafting(course, "feedback_directory"):

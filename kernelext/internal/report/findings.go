@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/verhulst-go/verhulst/pkg/fit"
 )
@@ -128,13 +129,18 @@ func (j *Job) levelling(r *fit.Result) []string {
 	return []string{fmt.Sprintf("%s: the models with density dependence have %s of the weight.", verdict, percent(weight))}
 }
 
+// doubtsRate reports a caveat that is about more than the capacity.
+func doubtsRate(r *fit.Result) bool {
+	return r.Caveat != "" && !strings.Contains(r.Caveat, "'s K means little")
+}
+
 // growth gives the law's main parameters, unless they mean little.
 func (j *Job) growth(r *fit.Result) (lines []string) {
 	rate, k, doubling := r.Parameter("r"), r.Parameter("K"), r.DoublingTime
 	switch {
-	case r.Caveat != "" && len(r.Models) > 1:
+	case doubtsRate(r) && len(r.Models) > 1:
 		return []string{r.Caveat}
-	case r.Caveat != "":
+	case doubtsRate(r):
 		return []string{fmt.Sprintf("The %s law does not suit these counts, so its parameters mean little, and so does what follows. Read the warnings.", printable(r.Law))}
 	case len(r.Models) > 1:
 		lines = append(lines, fmt.Sprintf("As a logistic, its growth rate r is %s per %s (95%% interval: %s).", round(rate.Estimate), j.rateUnit(r), interval(rate)))
@@ -145,7 +151,9 @@ func (j *Job) growth(r *fit.Result) (lines []string) {
 	if finite(doubling.Estimate) && (subject != "" || r.Trend.ProbabilityOfDecline <= 1-sure) {
 		lines = append(lines, fmt.Sprintf("%s doubles in %s %s (%s).", cmp.Or(subject, "The population"), round(doubling.Estimate), j.units(), interval(doubling)))
 	}
-	if finite(k.Estimate) {
+	if r.Caveat != "" {
+		lines = append(lines, r.Caveat)
+	} else if finite(k.Estimate) {
 		lines = append(lines, fmt.Sprintf("The carrying capacity K is %s (%s).", round(k.Estimate), interval(k)))
 	} else if math.IsInf(k.Estimate, 1) {
 		lines = append(lines, "The counts show no sign of levelling off, so the carrying capacity K has no estimate.")

@@ -16,8 +16,10 @@ func (j *Job) estimates(r *fit.Result) *display.Table {
 	if len(r.Models) > 1 {
 		title = "Estimates for the logistic law"
 	}
-	if r.Caveat != "" {
+	if doubtsRate(r) {
 		title += ", which mean little here"
+	} else if r.Caveat != "" {
+		title += ", whose K means little here"
 	}
 	if !math.IsNaN(r.AIC) {
 		title += fmt.Sprintf(" (log-likelihood %.4f, AIC %.2f, AICc %.2f)", r.LogLikelihood, r.AIC, r.AICc)
@@ -30,7 +32,7 @@ func (j *Job) estimates(r *fit.Result) *display.Table {
 		}
 		t.Row(p.Name, p.Estimate, p.Lower, p.Upper, meaning)
 	}
-	if d := r.DoublingTime; r.Caveat == "" && finite(d.Estimate) {
+	if d := r.DoublingTime; !doubtsRate(r) && finite(d.Estimate) {
 		t.Row("doubling", d.Estimate, d.Lower, d.Upper, "doubling time, in "+j.units())
 	}
 	return t
@@ -117,6 +119,8 @@ func (j *Job) overview() *display.Table {
 			}
 			if rate, k := r.Parameter("r"), r.Parameter("K"); r.Caveat == "" || len(r.Models) == 1 {
 				copy(row[6:], []any{rate.Estimate, rate.Lower, rate.Upper, k.Estimate, k.Lower, k.Upper, r.DoublingTime.Estimate})
+			} else if !doubtsRate(r) {
+				row[6] = rate.Estimate
 			}
 			row[13] = len(r.Warnings)
 		}
