@@ -13,7 +13,7 @@ import (
 // Fit draws the counts, the size that the model infers from them, its forecast and the threshold of the risk.
 // The bands hold 50% and 95%. The curve has none, and the diffusion, which takes the counts as exact,
 // has them only in the forecast. Across a gap in the times they are joined by straight lines: to see the doubt
-// within a gap, give its times missing counts.
+// within a gap, give its times missing counts. If the forecast would dwarf the counts, the axis of size is logarithmic.
 func Fit(r *fit.Result) *figure.Figure {
 	requireResult(r)
 	f := figure.New("The counts, the fit and the forecast").Axes("time", "population size")
@@ -40,6 +40,10 @@ func Fit(r *fit.Result) *figure.Figure {
 			}
 		}
 		f.Line(name, times, states.Quantiles(0.5), figure.Orange, figure.Dashed)
+		counts := slices.DeleteFunc(slices.Clone(r.Counts.Counts), math.IsNaN)
+		if len(counts) > 0 && slices.Min(counts) > 0 && slices.Max(states.Quantiles(0.975)) > 5*slices.Max(counts) {
+			f.LogY()
+		}
 	}
 	if finite(r.Forecast.Threshold) {
 		f.HLine("threshold", r.Forecast.Threshold, figure.Red, figure.Dotted)
