@@ -8,15 +8,21 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
 // File returns the contents of a file in the testdata folder.
 func File(t testing.TB, name string) []byte {
 	t.Helper()
-	_, here, _, _ := runtime.Caller(0)
-	data, err := os.ReadFile(filepath.Join(filepath.Dir(here), "testdata", name))
+	// A test runs in its package's folder. The path of this source file would not do, since -trimpath hides it.
+	root := "."
+	for range 10 {
+		if _, err := os.Stat(filepath.Join(root, "go.mod")); err == nil {
+			break
+		}
+		root = filepath.Join(root, "..")
+	}
+	data, err := os.ReadFile(filepath.Join(root, "pkg", "internal", "reference", "testdata", name))
 	if err != nil {
 		t.Fatal(err)
 	}
