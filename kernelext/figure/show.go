@@ -25,7 +25,10 @@ func (f *Figure) Show() {
 		f.sendProgram() // the first frame is there to look at while that is compiled
 		return
 	}
-	name, err := writePage(f.title, f.HTML())
+	if f.live != nil {
+		fragment = f.firstFrameOnly()
+	}
+	name, err := writePage(f.title, fragment)
 	f.require(err == nil, "its page cannot be written: %v; run the program in a folder that you can write to", err)
 	fmt.Printf("Figure %q is in %s\n", f.title, name)
 }
@@ -34,11 +37,15 @@ func (f *Figure) Show() {
 // the right version, else with the copy that Jupyter serves for the kernel, else with one from the web.
 // A live figure's program is not in the fragment, but goes straight to the notebook.
 func (f *Figure) HTML() string {
-	fragment := f.fragment(true)
-	if !f.sendProgram() {
-		fragment = f.fragment(false) + noProgram(errors.New("it was not shown in a notebook's cell"))
+	if f.sendProgram() {
+		return f.fragment(true)
 	}
-	return fragment
+	return f.firstFrameOnly()
+}
+
+// firstFrameOnly returns a live figure with the reason why it has no program.
+func (f *Figure) firstFrameOnly() string {
+	return f.fragment(false) + noProgram(errors.New("it was not shown in a notebook's cell"))
 }
 
 // sendProgram puts the program of a live figure among the cell's outputs, unless it is there, and reports whether that could be done.

@@ -49,28 +49,23 @@ func (j *job) forecast(r *Result, members []member, weights []float64) error {
 	mixed, n := filter.Mix(parts...), len(r.Times)
 	r.States, r.Forecast.States = mixed[:n:n], mixed[n:]
 
+	// An observation law that counts individuals settles what one is. Otherwise the counts themselves have to.
 	d, last := members[0].design, r.States[n-1]
-	individual := j.scales.individual()
+	individual, undetected := j.scales.individual(), j.scales.leastPositive/2
+	r.Forecast.Threshold = j.threshold(last.Quantile(0.5))
 	if d.observer.whole {
-		individual = d.observer.unit
+		individual, undetected = d.observer.unit, d.observer.unit
+		if j.ToExtinction || j.Threshold == 0 && r.Forecast.Threshold < individual {
+			r.Forecast.Threshold = individual
+		}
 	}
 	if individual > 0 && d.noise == LognormalNoise {
 		for i, state := range r.Forecast.States {
 			r.Forecast.States[i] = extinctBelow(state, individual/2)
 		}
 	}
-	if r.Forecast.Threshold = j.threshold(last.Quantile(0.5)); d.observer.whole && j.Threshold == 0 {
-		r.Forecast.Threshold = max(r.Forecast.Threshold, d.observer.unit)
-		if j.ToExtinction {
-			r.Forecast.Threshold = d.observer.unit
-		}
-	}
 	if j.scales.Counts[len(j.scales.Counts)-1] == 0 {
-		level := j.scales.leastPositive / 2
-		if d.observer.whole {
-			level = d.observer.unit
-		}
-		r.Extinction = &Extinction{level, last.CDF(level)}
+		r.Extinction = &Extinction{undetected, last.CDF(undetected)}
 	}
 
 	times := j.clock.modelTimes(slices.Concat(r.Times[n-1:], j.ahead))

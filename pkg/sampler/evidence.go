@@ -10,7 +10,7 @@ import (
 
 // Evidence estimates the log marginal likelihood, ln ∫ prior × likelihood, by which Bayesian model averaging weighs
 // a model. The priors must be normalised. The method is adaptive multiple importance sampling (Cornuet and others
-// 2012), and its standard error is usually under 0.05.
+// 2012).
 //
 // It also returns n draws from the posterior, resampled from the weighted points. They cost a fraction of what chains
 // do, but they may repeat, and come with no diagnostics. It needs LogLikelihood.
